@@ -1,5 +1,9 @@
 """What a picture shows, read back from its matplotlib artists."""
 
+from matplotlib.collections import Collection
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+
 from xlplan.reporting.pictures.gallery import other_charts
 
 
@@ -13,11 +17,15 @@ def key(chart):
 
 def drawn(chart, ink):
     """The points of each box or line in this ink, or each mark. Their x is in minutes, on a time axis."""
-    shapes = (each.get_paths() for each in chart.axes.collections if each.get_label() == ink.name)
-    marks = (each.get_xydata().tolist() for each in chart.axes.lines if each.get_label() == ink.name)
-    return [path.vertices.tolist() for paths in shapes for path in paths] + [
-        at for own in marks for at in own
-    ]
+    found = []
+    for artist in chart.axes.findobj(lambda artist: artist.get_label() == ink.name):
+        if isinstance(artist, PathPatch):
+            found += [box.tolist() for box in artist.get_path().to_polygons()]
+        elif isinstance(artist, Collection):
+            found += [path.vertices.tolist() for path in artist.get_paths()]
+        elif isinstance(artist, Line2D):
+            found += artist.get_xydata().tolist()
+    return found
 
 
 def minutes(chart, ink):

@@ -1,7 +1,6 @@
 """The Gantt, the train graph, the network and the bar charts, drawn with matplotlib."""
 
 import contextlib
-import gc
 import importlib
 import logging
 import os
@@ -15,15 +14,10 @@ def _import_matplotlib() -> None:
     level = log.level
     backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
     log.setLevel(logging.ERROR)
-    # Collecting garbage, of which an import leaves little, would add a tenth to its time.
-    collecting = gc.isenabled()
-    gc.disable()
     try:
         with warnings.catch_warnings(action="ignore"):
             importlib.import_module("matplotlib.figure")
     finally:
-        if collecting:
-            gc.enable()
         log.setLevel(level)
         if backend is not None:
             os.environ["MPLBACKEND"] = backend

@@ -10,6 +10,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Affine2D, IdentityTransform, Transform
 
 from xlplan.reporting.pictures import inks
 
@@ -97,22 +98,21 @@ def fit(words: str, room: float, size: float, bold: bool = False) -> str:
     return shortened
 
 
-def collection(labels: Iterable[Label]) -> PathCollection:
-    """One artist for all these labels and their backings, in points from the top left."""
-    paths, colors = [], []
+def collection(labels: Iterable[Label], page: Transform) -> PathCollection:
+    """One artist for all these labels and their backings. `page` takes points from the top left."""
+    shapes: list[tuple[Path, float, tuple[float, float], str]] = []
     for label in labels:
+        box, below = label.box, BASELINE * label.size
         if label.backing:
-            paths.append(Path(label.box.corners))
-            colors.append(label.backing)
-        outline, _ = _outline(label.words, label.bold)
-        along, up = (np.asarray(outline.vertices) * label.size - (0, BASELINE * label.size)).T
+            patch = Box(0, 0, box.right - box.left, box.bottom - box.top)
+            shapes.append((Path(patch.corners), 1, (box.left, box.bottom), label.backing))
+        outline, start = _outline(label.words, label.bold)[0], (box.left + 1, label.y + below)
         if label.align == "upward":
-            points = label.x - up, label.y - along
-        else:
-            points = label.box.left + 1 + along, label.y - up
-        paths.append(Path(np.column_stack(points), outline.codes))
-        colors.append(label.color)
-    return PathCollection(paths, facecolors=colors, linewidths=0, snap=False)
+            outline, start = outline.transformed(Affine2D().rotate_deg(90)), (label.x + below, label.y)
+        shapes.append((outline, label.size**2, start, label.color))
+    paths, areas, starts, colors = zip(*shapes, strict=True)
+    placed = {"offsets": starts, "offset_transform": page, "transform": IdentityTransform()}
+    return PathCollection(paths, areas, facecolors=colors, linewidths=0, snap=False, zorder=10, **placed)
 
 
 @lru_cache(maxsize=4096)

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import matplotlib.style
 import numpy as np
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, Bbox
 
 from xlplan.railway import totals
@@ -83,8 +85,8 @@ class Chart:
         to_figure = Affine2D().scale(1 / width, -1 / height).translate(0, 1)
         self.on_page: dict[str, Any] = {"transform": to_figure + self.figure.transFigure, "clip_on": False}
         position = Bbox.from_extents(plot.left, plot.bottom, plot.right, plot.top).transformed(to_figure)
-        self.axes = self.figure.add_axes(position.bounds, frame_on=False)
-        self.axes.set(xlim=limits, ylim=(plot.bottom, plot.top), xticks=[], yticks=[])
+        self.axes = self.figure.add_axes(position.bounds, xlim=limits, ylim=(plot.bottom, plot.top))
+        self.axes.set_axis_off()
 
     def x(self, value: float) -> float:
         """The points from the picture's left edge to this x of the axes, or to their nearer end."""
@@ -96,10 +98,11 @@ class Chart:
         """Whether this x is within the axes."""
         return self.limits[0] <= value <= self.limits[1]
 
-    def boxes(self, boxes: Sequence[Box], **style: Any) -> None:
-        """Draws rectangles."""
+    def boxes(self, boxes: Sequence[Box], linewidth: float = 0, **style: Any) -> None:
+        """Draws rectangles. They are one path, since a hatch is drawn afresh for each path."""
         if boxes:
-            self.axes.add_collection(PolyCollection([box.corners for box in boxes], **style), autolim=False)
+            path = Path.make_compound_path_from_polys(np.array([box.corners for box in boxes]))
+            self.axes.add_artist(PathPatch(path, linewidth=linewidth, snap=True, joinstyle="round", **style))
 
     def lines(self, lines: Sequence[Sequence[Point]], **style: Any) -> None:
         """Draws lines, each through its points."""
@@ -174,9 +177,7 @@ class Chart:
             self.write(Label(self.say(note), MARGIN, self.height + KEY_LINE / 2, color=inks.DARK_VERMILLION))
             self.height += KEY_LINE
         self.height = math.ceil(self.height + 3)
-        lettering = captions.collection(self.labels)
-        lettering.set(zorder=10, **self.on_page)
-        self.figure.add_artist(lettering)
+        self.figure.add_artist(captions.collection(self.labels, self.on_page["transform"]))
 
     def png(self) -> bytes:
         """The finished picture, down to the end of its key."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from xlplan.reporting.outcome import Outcome
 from xlplan.reporting.pictures import captions, inks
 from xlplan.reporting.pictures.bars import draw_bars, label_bars
-from xlplan.reporting.pictures.captions import SMALL_TYPE, Box, Label
+from xlplan.reporting.pictures.captions import SMALL_TYPE, TYPE, Box, Label
 from xlplan.reporting.pictures.chart import KEY_ROOM, LANDSCAPE, MARGIN, PORTRAIT, Chart, PageSize
 from xlplan.reporting.pictures.gantt_rows import Cells, Row, Section, sections, trains_extent
 from xlplan.reporting.pictures.inks import Ink
@@ -124,7 +124,7 @@ def _page(
     _draw_rows(chart, placed, height)
     for row, y in placed:
         # Thin rows are named here and there, and only by a row that says whose it is.
-        if height >= LEGIBLE_ROW or row.cells.name:
+        if height >= LEGIBLE_ROW or (row.cells.name and abs(y - chart.labels[-1].y) >= TYPE):
             _write_cells(chart, columns, row.cells, y, alarming=row.alarming)
         if height >= LEGIBLE_ROW:
             _label_row(chart, row, y)
