@@ -107,6 +107,7 @@ def is_no_limit(value: Value) -> bool:
     return isinstance(value, str) and fold(value) in vocabulary("no_limit")
 
 
+@lru_cache(maxsize=8192)
 def is_ditto(value: Value | None) -> bool:
     """Whether it is a ditto mark, or a word that says the same."""
     return isinstance(value, str) and bool(_DITTO.fullmatch(value) or fold(value) in vocabulary("ditto"))

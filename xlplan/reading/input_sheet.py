@@ -71,7 +71,7 @@ class InputSheet:
         for (row, column), value in self.grid.cells.items():
             blank = (isinstance(value, str) and not fold(value)) or (row, column) in self.grid.struck
             # LibreOffice can keep old values under a merged cell, where nobody sees them.
-            if not blank and self.anchor(row, column) == (row, column):
+            if not blank and (not self.grid.merges or self.anchor(row, column) == (row, column)):
                 rows.setdefault(row, {})[column] = value
         return dict(sorted(rows.items()))
 

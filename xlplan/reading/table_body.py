@@ -220,6 +220,7 @@ def _any_of(key: str) -> str:
     return rf"(?<!\w)(?:{words})(?!\w)"
 
 
+_CANCELLED = re.compile(_any_of("row_cancelled"))
 _REASON = rf"\W*| ?[-:,;.(].*| {_any_of('row_reason')}.*"
 _JUST_CANCELLED = re.compile(rf"\W*(?:{_any_of('row_is')} )*{_any_of('row_cancelled')}(?:{_REASON})")
 """Matches `Cancelled` or `train was cancelled`, with or without a reason."""
@@ -247,7 +248,7 @@ def _status_cancels(row: Row) -> bool:
     status = row.read(schema.STATUS, lambda value, _: folded(value))
     if not status or re.search(f"{_any_of('row_not')} {_any_of('row_cancelled')}", status):
         return False
-    if re.search(_any_of("row_cancelled"), status):
+    if _CANCELLED.search(status):
         return True
     closed = row.layout.key in _OF_PLACES and re.match(_any_of("place_in_doubt"), status)
     if closed or re.match(_any_of("row_in_doubt"), status):
@@ -258,10 +259,12 @@ def _status_cancels(row: Row) -> bool:
 def _cell_cancels(row: Row) -> bool:
     """Whether a remark, a time or the name says just `cancelled`. Under another title, that is an error."""
     header, cells = row.header, row.sheet.rows.get(row.number, {})
-    name = re.split(r" [-(]| (?=\S+$)", folded(cells.get(header.key, "")))[0]  # As in `M02 (cancelled)`.
     for number, value in cells.items():
-        text_nearby = isinstance(value, str) and header.span.start - 1 <= number <= header.span.stop
-        if not text_nearby or not _JUST_CANCELLED.fullmatch(folded(value).replace(f"{name} ", "", 1)):
+        if not isinstance(value, str) or not _CANCELLED.search(spelling.fold(value)):
+            continue
+        name = re.split(r" [-(]| (?=\S+$)", folded(cells.get(header.key, "")))[0]  # As in `M02 (cancelled)`.
+        nearby = header.span.start - 1 <= number <= header.span.stop
+        if not nearby or not _JUST_CANCELLED.fullmatch(folded(value).replace(f"{name} ", "", 1)):
             continue
         title = written(row.sheet.seen(header.row, number))
         field = next((field for field, column in header.columns.items() if column.number == number), None)

@@ -57,7 +57,7 @@ class CellReader:
         self._workbook = workbook
         self._styles = Styles(workbook)
         self._strings = _SharedStrings(workbook)
-        self._spent: dict[Tab, int] = {}
+        self._spent = 0
         self._value = lru_cache(10_000)(self._convert)
         self.grid = cache(self._read_grid)
         """A sheet's values, each formula with its saved result. Raises Refusal past the size limits."""
@@ -65,8 +65,9 @@ class CellReader:
         """The formulas of a sheet of any size, by the cell that holds each."""
 
     def _read_grid(self, tab: Tab) -> Grid:
-        self._spent[tab] = 0
-        self._spend(tab, self._workbook.package.size(tab.part) if tab.part else 0)
+        spent = self._spent + (self._workbook.package.size(tab.part) if tab.part else 0)
+        if spent > MOST_BYTES:
+            raise _too_large(tab)
         cells: dict[Place, Value] = {}
         formats: dict[Place, str] = {}
         formulas: set[Place] = set()
@@ -77,7 +78,7 @@ class CellReader:
         uncalculated: list[Place] = []
         for place, cell, in_struck_line in self._filled_cells(tab, merges):
             kind, style = cell.get("t"), cell.get("s")
-            stored, formula = self._content(cell)
+            stored, formula = self._content(cell, kind)
             # Excel gives each cell its own style. A script may leave it to the row or the column.
             own_look = style or self._workbook.saved_by_excel
             is_struck = self._styles.is_struck(style) if own_look else in_struck_line
@@ -91,8 +92,8 @@ class CellReader:
                 if stored is None or not (stored or kind in _TEXT_TYPES):
                     uncalculated += fills
             if stored:
-                if kind == "s":
-                    self._spend(tab, len(stored))
+                if kind == "s" and (spent := spent + len(stored)) > MOST_BYTES:
+                    raise _too_large(tab)
                 cells[place] = stored if kind in _TEXT_TYPES else self._value(stored, kind, style)
                 rows.add(place[0])
             if stored or formula is not None:
@@ -100,8 +101,9 @@ class CellReader:
                     formats[place] = code
                 if is_struck:
                     struck.add(place)
-            if max(len(cells), len(formulas)) > MOST_CELLS or len(rows) > MOST_ROWS:
+            if len(cells) > MOST_CELLS or len(formulas) > MOST_CELLS or len(rows) > MOST_ROWS:
                 raise _too_full(tab)
+        self._spent = spent
         cells.update(dict.fromkeys(uncalculated, Uncalculated()))
         struck.intersection_update(cells)
         return Grid(tab.name, cells, tuple(merges), formats, frozenset(formulas), frozenset(struck), sources)
@@ -132,7 +134,7 @@ class CellReader:
             if tag.endswith("}row"):
                 number = row_number(element, number)
                 # Formatting often runs on for a million rows, whose cells are not looked at.
-                if _HOLDS_ANYTHING(element):
+                if len(element) and (len(element[0]) or _HOLDS_ANYTHING(element)):
                     struck_row = self._styles.is_struck(element.get("s"))
                     for place, cell in placed_cells(element, number):
                         if len(cell):
@@ -143,27 +145,21 @@ class CellReader:
                 last = min(int(element.get("max", "0")), grid.LAST_COLUMN)
                 struck_columns.update(range(max(1, int(element.get("min", "0"))), last + 1))
 
-    def _content(self, cell: Element) -> tuple[StoredText | None, Element | None]:
+    def _content(self, cell: Element, kind: str | None) -> tuple[StoredText | None, Element | None]:
         """A cell's stored value as text, and its formula."""
         stored: StoredText | None = None
         formula = None
-        for content in cell:
+        for content in cell[:]:  # A slice is quicker than lxml's iterator.
             tag = str(content.tag)
             if tag.endswith("}v") and not stored:
                 stored = decoded(content.text or "")
-                if stored and cell.get("t") == "s":
+                if stored and kind == "s":
                     stored = self._strings[int(stored)]
             elif tag.endswith("}is") and not stored:
                 stored = _text_of(content)
             elif tag.endswith("}f"):
                 formula = content
         return stored, formula
-
-    def _spend(self, tab: Tab, size: int) -> None:
-        self._spent[tab] += size
-        if sum(self._spent.values()) > MOST_BYTES:
-            del self._spent[tab]
-            raise Refusal([error(text("file.too_large", megabytes=MOST_BYTES // 10**6), Where(tab.name))])
 
     def _convert(self, stored: str, kind: str | None, style: str | None) -> Value:
         if kind == "b":
@@ -185,6 +181,10 @@ def _filled_by(formula: Element, tab: Tab, place: Place) -> list[Place]:
     if array.size > MOST_CELLS:
         raise _too_full(tab)
     return array.places()
+
+
+def _too_large(tab: Tab) -> Refusal:
+    return Refusal([error(text("file.too_large", megabytes=MOST_BYTES // 10**6), Where(tab.name))])
 
 
 def _too_full(tab: Tab) -> Refusal:
@@ -237,8 +237,8 @@ def placed_cells(row: Element, number: int) -> Iterator[tuple[Place, Element]]:
 
 def _text_of(item: Element) -> StoredText:
     """A stored string without its phonetic guides: in pieces if some have a font of their own."""
-    if len(item) == 1 and str(item[0].tag).endswith("}t"):
-        return decoded(item[0].text or "")
+    if len(item) == 1 and str((only := item[0]).tag).endswith("}t"):
+        return decoded(only.text or "")
     runs: list[tuple[str, bool | None]] = []
     for part in item.iterchildren("{*}t", "{*}r"):
         font = child(part, "rPr")
