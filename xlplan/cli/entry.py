@@ -28,7 +28,8 @@ def script() -> int:
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(descriptor, True)
     os.close(descriptor)
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a busy thread on each core.
     for number in (signal.SIGINT, signal.SIGTERM):  # `main` puts these back, so its status is then final.
         signal.signal(number, signal.SIG_IGN)
     status = main()

@@ -206,7 +206,8 @@ def zipped(parts: Iterable[tuple[str, bytes]]) -> bytes:
         for name, data in parts:
             entry = zipfile.ZipInfo(name)
             entry.create_system = 0
-            packed.writestr(entry, data, zipfile.ZIP_DEFLATED)
+            entry.compress_type = zipfile.ZIP_STORED if name.endswith(".png") else zipfile.ZIP_DEFLATED
+            packed.writestr(entry, data)
     return output.getvalue()
 
 

@@ -4,9 +4,9 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
+from html import escape
 from itertools import count
-from xml.sax.saxutils import escape
 
 from xlplan.backends.file.excel_tables import Table, tables_of
 from xlplan.backends.file.markup import Element, add, child, children, discard, ensure, parse, remove
@@ -152,7 +152,6 @@ def _rows_xml(sheet: Sheet, styles: Styles, headers: Mapping[Place, str]) -> str
         for row in range(area.top, area.bottom + 1):
             looks[row].update(look)
     lines = []
-    letters = cache(column_letters)
     for row in sorted({*contents, *looks, *sheet.heights}):
         # Excel fits a row afresh unless its height is custom. LibreOffice shows it as it is given.
         height = sheet.heights.get(row, sheet.estimated_heights.get(row))
@@ -160,8 +159,8 @@ def _rows_xml(sheet: Sheet, styles: Styles, headers: Mapping[Place, str]) -> str
         if row in sheet.heights:
             size += ' customHeight="1"'
         filled, look, cells = contents[row], looks[row], ""
-        for column in sorted({*filled, *look}):
-            cells += f'<c r="{letters(column)}{row}"{look.get(column, "")}{_cell_content(filled.get(column))}'
+        for at in sorted({*filled, *look}):
+            cells += f'<c r="{column_letters(at)}{row}"{look.get(at, "")}{_cell_content(filled.get(at))}'
         lines.append(f'<row r="{row}"{size}>{cells}</row>')
     return "".join(lines)
 
