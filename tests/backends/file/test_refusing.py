@@ -130,3 +130,20 @@ def test_a_sheet_of_too_many_rows_is_refused_before_its_end(tmp_path, monkeypatc
     monkeypatch.setattr(cell_reader, "MOST_ROWS", 100)
     rows = "".join(f'<row r="{row}"><c><v>1</v></c></row>' for row in range(1, 5_000)) + "<broken"
     assert "2,000 trains" in refusal(raw_book(tmp_path / "book.xlsx", rows)).text.say("en")
+
+
+def test_the_rows_of_a_very_large_sheet_are_counted_before_any_is_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(cell_reader, "MOST_ROWS", 100)
+    monkeypatch.setattr(cell_reader, "MOST_BYTES", 20_000)
+    rows = '<row><c t="s"><v>99</v></c></row>' + "<row><c><v>1</v></c></row>" * 300
+    assert refusal(raw_book(tmp_path / "book.xlsx", rows)).text.key == "file.too_full"
+
+
+@pytest.mark.parametrize(
+    "blank", ['<c t="s"><v>0</v></c>', '<c t="str"><f>""</f><v/></c>', '<c t="inlineStr"><is> <t/> </is></c>']
+)
+def test_rows_that_show_nothing_are_not_counted(tmp_path, monkeypatch, blank):
+    monkeypatch.setattr(cell_reader, "MOST_ROWS", 100)
+    monkeypatch.setattr(cell_reader, "MOST_BYTES", 20_000)
+    path = raw_book(tmp_path / "book.xlsx", f"<row>{blank}</row>" * 300, strings="<si><t/></si>")
+    assert not open_book(path).grid("Data").cells

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from functools import cache, lru_cache
+from itertools import islice, takewhile
 from typing import TypeAlias
 
 from lxml import etree
@@ -28,6 +29,7 @@ MOST_CELLS = 1_200_000
 """Room for 100,000 links listed both ways, or for a full matrix of 1,000 places."""
 
 _HOLDS_ANYTHING = etree.XPath("boolean(*/*)", regexp=False)
+_HAS_OWN_VALUE = etree.XPath("boolean(*[not(@t='s')]/*[local-name()!='f'][normalize-space()])", regexp=False)
 _TEXT_TYPES = ("s", "str", "inlineStr")
 _MOST_BYTES_OF_TEXTS = 400_000_000
 _COLUMNS = {grid.column_letters(column): column for column in range(1, 1_100)}
@@ -67,7 +69,11 @@ class CellReader:
     def _read_grid(self, tab: Tab) -> Grid:
         spent = self._spent + (self._workbook.package.size(tab.part) if tab.part else 0)
         if spent > MOST_BYTES:
-            raise _too_large(tab)
+            raise Refusal([error(text("file.too_large", megabytes=MOST_BYTES // 10**6), Where(tab.name))])
+        if spent > MOST_BYTES / 4:  # Counting a run of filled rows is far quicker than reading them.
+            below_titles = islice(_elements(self._workbook, tab.part, "row"), 100, 101 + MOST_ROWS)
+            if sum(1 for _ in takewhile(_HAS_OWN_VALUE, below_titles)) > MOST_ROWS:
+                raise Refusal([error(text("file.too_full"), Where(tab.name))])
         cells: dict[Place, Value] = {}
         formats: dict[Place, str] = {}
         formulas: set[Place] = set()
@@ -92,8 +98,8 @@ class CellReader:
                 if stored is None or not (stored or kind in _TEXT_TYPES):
                     uncalculated += fills
             if stored:
-                if kind == "s" and (spent := spent + len(stored)) > MOST_BYTES:
-                    raise _too_large(tab)
+                if kind == "s":
+                    spent += len(stored)
                 cells[place] = stored if kind in _TEXT_TYPES else self._value(stored, kind, style)
                 rows.add(place[0])
             if stored or formula is not None:
@@ -101,8 +107,10 @@ class CellReader:
                     formats[place] = code
                 if is_struck:
                     struck.add(place)
+            if spent > MOST_BYTES:
+                raise Refusal([error(text("file.too_large", megabytes=MOST_BYTES // 10**6), Where(tab.name))])
             if len(cells) > MOST_CELLS or len(formulas) > MOST_CELLS or len(rows) > MOST_ROWS:
-                raise _too_full(tab)
+                raise Refusal([error(text("file.too_full"), Where(tab.name))])
         self._spent = spent
         cells.update(dict.fromkeys(uncalculated, Uncalculated()))
         struck.intersection_update(cells)
@@ -179,16 +187,8 @@ def _filled_by(formula: Element, tab: Tab, place: Place) -> list[Place]:
         return [place]
     array = area_of(formula.get("ref"))
     if array.size > MOST_CELLS:
-        raise _too_full(tab)
+        raise Refusal([error(text("file.too_full"), Where(tab.name))])
     return array.places()
-
-
-def _too_large(tab: Tab) -> Refusal:
-    return Refusal([error(text("file.too_large", megabytes=MOST_BYTES // 10**6), Where(tab.name))])
-
-
-def _too_full(tab: Tab) -> Refusal:
-    return Refusal([error(text("file.too_full"), Where(tab.name))])
 
 
 def _iso_time(stored: str, date1904: bool) -> TimeCell:
