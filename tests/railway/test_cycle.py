@@ -173,6 +173,12 @@ def test_tightening_drops_idle_waits_but_keeps_the_order_of_arrival():
     assert (waits(first), waits(second)) == ([("Port", 0, 101, Wait.TURN)], [])
 
 
+def test_tightening_books_a_train_once_that_comes_in_behind_a_committed_one():
+    day = line(A, replace(B, origin="North"), alto={"loaders": 1}, headway=15)
+    replay = timed(day, TO_ALTO)
+    assert times(tightened(replan_of(replay, 65), replay.plan)) == times(replay.plan)
+
+
 def test_a_replan_with_nothing_new_moves_nothing():
     for seed in range(25):
         day = cycle_day(seed)

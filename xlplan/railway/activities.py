@@ -3,16 +3,18 @@
 The dispatcher, the delay draws and slack all read this graph, and none of them knows the kinds of resource.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from heapq import heappop, heappush
-from itertools import count, pairwise
+from itertools import count, pairwise, starmap
+from operator import attrgetter
 from typing import NamedTuple
 
 from xlplan.railway.closures import Closed, first_fit
 from xlplan.railway.day import Day, Mine, Progress, Train
-from xlplan.railway.plan import Part, Plan, Span, Wait, coupled, steps
+from xlplan.railway.plan import Plan, Span, Wait, coupled, grouped, steps
 from xlplan.railway.replay import Rule
 from xlplan.railway.resources import FLEET, Hold, Kind, Resource, capacity, holds
 
@@ -20,6 +22,7 @@ from xlplan.railway.resources import FLEET, Hold, Kind, Resource, capacity, hold
 class End(NamedTuple):
     """Some units of a stay are free again, `offset` minutes after an activity starts."""
 
+    resource: Resource
     activity: "Activity"
     offset: int
     units: int
@@ -34,6 +37,11 @@ class Stay:
     forced: bool = False
     """They are taken whether or not they fit."""
     ends: list[End] = field(default_factory=list)
+
+    def end(self, activity: "Activity", offset: int, units: int) -> None:
+        """Has an activity free some of its units, so many minutes after it starts."""
+        self.ends.append(End(self.resource, activity, offset, units))
+        activity.frees += (self.ends[-1],)
 
 
 class Share(NamedTuple):
@@ -63,7 +71,7 @@ class Activity:
     toward: str | None
     minutes: int
     closed: Closed
-    holds: tuple[Hold, ...]
+    holds: Sequence[Hold]
     after: tuple["Activity", ...]
     """Those that must end before it starts."""
     earliest: list[tuple[int, Wait]]
@@ -72,19 +80,15 @@ class Activity:
     """As the plan states it. None if the plan has no times."""
     fact: bool = False
     """Its start can no longer change."""
+    queues: bool = False
+    """It is a lot's, and so is served strictly in the order of arrival."""
     lost: int = 0
     """Those of its minutes that a Delay added. They need not fit between closures, as `closed` allows for."""
     stay: Stay | None = None
     shares: tuple[Share, ...] = ()
-    frees: tuple[tuple[Resource, int, int], ...] = ()
-    """The resource, the offset and the units of each `End` that it is."""
+    frees: tuple[End, ...] = ()
     then: list["Activity"] = field(default_factory=list)
     """Those that it comes just before."""
-
-    @property
-    def queues(self) -> bool:
-        """Whether it is served strictly in the order of arrival."""
-        return self.kind in ("load", "unload")
 
     @property
     def cannot_wait(self) -> bool:
@@ -92,30 +96,49 @@ class Activity:
         return any(each.forced for each in (self.stay, *self.shares) if each)
 
 
-@dataclass
 class Graph:
     """The activities of a plan. A faulty plan has them as far as it goes."""
 
-    day: Day
-    plan: Plan
-    activities: list[Activity] = field(default_factory=list)
-    """Each comes later than all that it must follow."""
-    journeys: list[list[Activity]] = field(default_factory=list)
-    """Those of each part, in order."""
-    progress: dict[int, Progress] = field(default_factory=dict)
-    """Of each part of a committed train."""
-    returning: set[int] = field(default_factory=set)
-    """The parts that have a way back."""
-    capacity: dict[Resource, int] = field(default_factory=dict)
-    """Of each resource that an activity holds or takes."""
+    def __init__(self, day: Day, plan: Plan) -> None:
+        self.day, self.plan = day, plan
+        self.activities: list[Activity] = []
+        """Each comes later than all that it must follow."""
+        self.journeys: list[list[Activity]] = [[] for _ in plan]
+        """Those of each part, in order."""
+        self.progress: dict[int, Progress] = {}
+        """Of each part of a committed train."""
+        self.returning: set[int] = set()
+        """The parts that have a way back."""
+        self.capacity: dict[Resource, int] = {}
+        """Of each resource that an activity holds or takes."""
+        self.sent: Counter[str | None] = Counter()
+        """The lots for each mine."""
+        for part in plan:
+            self.sent[part.mine] += max(0, part.lots)
+        self.holds = cache(self._holds)
+
+    def limits(self, resource: Resource) -> bool:
+        """Whether a resource has a limit, which is then recorded."""
+        units = capacity(self.day, resource)
+        if units is not None:
+            self.capacity[resource] = units
+        return units is not None
+
+    def _holds(self, kind: Kind, place: str, toward: str | None, minutes: int) -> list[Hold]:
+        return [hold for hold in holds(self.day, kind, place, toward, minutes) if self.limits(hold.resource)]
 
 
 def graph_of(day: Day, plan: Plan) -> Graph:
     """The activities of these parts. Each follows its route or, if it has none, the quickest way."""
-    builder = _Builder(day, plan)
-    for name, members in day.members(plan).items():
-        builder.add_train(day.train[name], members)
-    return builder.graph
+    graph = Graph(day, plan)
+    for name, parts in day.members(plan).items():
+        train, orders = day.train[name], {}
+        graph.progress |= train.progress_of(parts)
+        for index, part in parts.items():
+            orders[index] = _by_place((*starmap(_order, part.waits), *part.steps()))
+        for group in coupled(plan, parts, 0):
+            _Movement(graph, train, orders, group, train.origin, train.start).go_up(0)
+    return graph
 
 
 def planned_order(graph: Graph) -> Iterator[tuple[Activity, Activity, int]]:
@@ -128,7 +151,7 @@ def planned_order(graph: Graph) -> Iterator[tuple[Activity, Activity, int]]:
         yield from ((before, activity, before.minutes) for before in activity.after)
         start = activity.start or 0
         for resource, minutes in activity.holds:
-            users.setdefault(resource, []).append((start, activity, 0, [End(activity, minutes, 1)]))
+            users.setdefault(resource, []).append((start, activity, 0, [End(resource, activity, minutes, 1)]))
         if stay := activity.stay:
             taken = (start + activity.minutes, activity, activity.minutes, stay.ends)
             users.setdefault(stay.resource, []).append(taken)
@@ -147,219 +170,190 @@ def planned_order(graph: Graph) -> Iterator[tuple[Activity, Activity, int]]:
                     heappush(in_use, ((end.activity.start or 0) + end.offset, next(serial), end))
 
 
-@dataclass(slots=True)
+@dataclass
 class _Movement:
-    """Parts that travel coupled, as far as their activities have been made."""
+    """Parts that travel coupled. It adds their activities to the graph, one after another."""
 
+    graph: Graph
     train: Train
+    orders: dict[int, dict[str, list[Span | None]]]
+    """For each part and place: when each of its next steps there starts, and why it waits for that."""
     parts: tuple[int, ...]
     place: str
     moment: int
     """When it could go on, were it alone. That chooses between routes while links are closed."""
     after: tuple[Activity, ...] = ()
     back: bool = False
-    done: int = 0
-    """The runs and splits behind it, since the origin."""
     runs: int = 0
     """The runs behind it, since the origin or, on the way back, the mine."""
-    late: bool = False
-    """It has made a run that is no fact, which took its lost minutes."""
-    leaves: bool = False
-    """Its next step is the one that `Part.leave` binds."""
     fleet: Stay | None = None
     """Its lots count for the fleet from their first run."""
 
+    def __post_init__(self) -> None:
+        graph, first = self.graph, self.parts[0]
+        self.day = graph.day
+        self.part, self.progress = graph.plan[first], graph.progress.get(first)
+        """All its parts take the way of the first."""
+        self.rank = self.day.precedence[self.train.name] * len(graph.plan) + first
+        self.lots = sum(max(0, min(graph.plan[index].lots, self.train.lots)) for index in self.parts)
+        """A mistyped part can bring no more lots than its train has."""
 
-class _Builder:
-    """Adds the activities of one train after another."""
-
-    def __init__(self, day: Day, plan: Plan) -> None:
-        self._day, self._plan = day, plan
-        self.graph = Graph(day, plan, journeys=[[] for _ in plan])
-        self._holds = cache(self._limited_holds)
-        self._orders: dict[int, dict[str, list[Span]]] = {}
-        """For each part and place: when each of its next steps there starts, and why it waits for that."""
-        self._sent = dict.fromkeys(day.mine, 0)
-        for part in plan:
-            if part.mine in self._sent:
-                self._sent[part.mine] += max(0, part.lots)
-
-    def add_train(self, train: Train, members: list[int]) -> None:
-        parts = [self._plan[index] for index in members]
-        for index, part, progress in zip(members, parts, train.progress_of(parts), strict=True):
-            typed = [_order(place, until) for place, until in part.waits]
-            self._take_orders(index, (*typed, *part.steps()))
-            if progress:
-                self.graph.progress[index] = progress
-        for group in coupled(self._plan, members, 0):
-            self._go_up(_Movement(train, group, train.origin, train.start), 0)
-
-    def _go_up(self, movement: _Movement, depth: int) -> None:
+    def go_up(self, depth: int) -> None:
         """From the origin or a stop, up to the end of the next split, or else to the end of the journey."""
-        part, progress = self._first(movement)
+        day, part, progress = self.day, self.part, self.progress
         stops = depth < len(part.stops)
-        movement.leaves = part.ready is None and not stops
+        if part.ready is None and not stops:
+            leave = None if part.leave is None else _order(self.place, part.leave)
+            self.orders[self.parts[0]].setdefault(self.place, []).insert(0, leave)
         end, routes = part.stops[depth] if stops else part.mine, [part.route]
         if progress:
-            for work in progress.part.work[movement.done :]:
-                self._add_work(movement, work, fact=True)
+            for work in progress.part.work[self.runs + depth :]:
+                self._add_work(work.toward, work.end - work.start, fact=work)
                 if work.kind == "split":
-                    return self._divide(movement, depth)
-            movement.moment = progress.free_from
+                    return self._divide(depth)
+            self.moment = progress.free_from
             if stops or progress.part.mine == end:
                 routes.insert(0, progress.part.route)
-        if end is None or not self._run_to(movement, end, routes, last=not stops):
-            return self._end(movement)
+        if end is None or not self._run_to(end, routes, last=not stops):
+            return self._end()
         if stops:
-            if end in self._day.yard:
-                self._add_work(movement, Span("split", end, 0, self._day.yard[end].split_minutes))
-            return self._divide(movement, depth)
-        if end in self._day.mine:
-            return self._load(movement, self._day.mine[end])
-        return self._end(movement)
+            if end in day.yard:
+                self._add_work(None, day.yard[end].split_minutes)
+            return self._divide(depth)
+        return self._load(day.mine[end]) if end in day.mine else self._end()
 
-    def _divide(self, movement: _Movement, depth: int) -> None:
-        for group in coupled(self._plan, movement.parts, depth + 1):
-            self._go_up(replace(movement, parts=group), depth + 1)
+    def _divide(self, depth: int) -> None:
+        for group in coupled(self.graph.plan, self.parts, depth + 1):
+            replace(self, parts=group).go_up(depth + 1)
 
-    def _run_to(self, movement: _Movement, end: str, routes: Sequence[Sequence[str]], last: bool) -> bool:
+    def _run_to(self, end: str, routes: Sequence[Sequence[str]], last: bool) -> bool:
         """Adds the runs to `end`, by the first of these routes that leads there. False if there is no way."""
-        network, path = self._day.network, None
+        network = self.day.network
         for route in routes:
-            ahead = route[movement.runs :]
-            if path is None and ahead and ahead[0] == movement.place and end in ahead:
+            ahead = route[self.runs :]
+            if ahead and ahead[0] == self.place and end in ahead:
                 path = ahead if last and ahead[-1] == end else ahead[: ahead.index(end) + 1]
-                if not all(toward in network.out.get(place, ()) for place, toward in pairwise(path)):
-                    path = None
-        if path is None:
-            order = self._next_order(movement, take=False)
-            moment = max(movement.moment, order.start) if order else movement.moment
-            runs = network.quickest(movement.place, end, moment)
+                if all(toward in network.out.get(place, ()) for place, toward in pairwise(path)):
+                    break
+        else:
+            order = self._next_order(take=False)
+            runs = network.quickest(self.place, end, max(self.moment, order.start) if order else self.moment)
             if runs is None:
                 return False
-            path = [movement.place, *(run.toward or end for run in runs)]
+            path = [self.place, *(run.toward or end for run in runs)]
         for place, toward in pairwise(path):
-            self._add_work(movement, Span("run", place, 0, network.out[place][toward], toward))
+            self._add_work(toward, network.out[place][toward])
         return True
 
-    def _add_work(self, movement: _Movement, work: Span, fact: bool = False) -> None:
-        """Adds a run or a split. Unless it is a fact, only the length of `work` is read."""
-        minutes, order = work.end - work.start, self._next_order(movement)
-        stated = work if fact else order
+    def _add_work(self, toward: str | None, minutes: int, fact: Span | None = None) -> None:
+        """Adds a run toward a place, or else a split."""
+        order, lost = self._next_order(), 0
+        stated = fact or order
         start = stated.start if stated else None
-        if work.kind == "run" and movement.fleet is None and self._is_limited(FLEET):
-            gate = self._add(movement, "pass", 0, start, fact, order)
-            gate.closed = _shifted(self._day.closed(work.place, work.toward), -minutes)
-            gate.stay = movement.fleet = Stay(FLEET, self._lots(movement), forced=fact)
-        (_, progress), lost = self._first(movement), 0
-        if work.kind == "run" and not fact and not movement.late and progress:
-            movement.late, lost = True, progress.lost
-        activity = self._add(movement, work.kind, minutes + lost, start, fact, order, work.toward)
+        if toward and self.fleet is None and self.graph.limits(FLEET):
+            gate = self._add("pass", 0, start, bool(fact), order)
+            gate.closed = _shifted(self.day.closed(self.place, toward), -minutes)
+            gate.stay = self.fleet = Stay(FLEET, self.lots, forced=gate.fact)
+        if toward and not fact and self.progress and self.progress.lost:
+            runs = (each for each in self.graph.journeys[self.parts[0]] if each.kind == "run")
+            lost = self.progress.lost if all(run.fact for run in runs) else 0
+        activity = self._add("run" if toward else "split", minutes + lost, start, bool(fact), order, toward)
         if lost:
             activity.lost, activity.closed = lost, _shifted(activity.closed, lost)
-        moment = max(movement.moment, order.start) if order else movement.moment
-        movement.moment = first_fit(moment, activity.minutes, activity.closed) + activity.minutes
-        movement.place = work.toward or work.place
-        movement.done += 1
-        movement.runs += work.kind == "run"
+        moment = max(self.moment, order.start) if order else self.moment
+        self.moment = first_fit(moment, activity.minutes, activity.closed) + activity.minutes
+        if toward:
+            self.place, self.runs = toward, self.runs + 1
 
-    def _arrive(self, movement: _Movement, mine: Mine) -> Activity:
-        """The activity with which a part comes in, and takes its room and its shares of the programme."""
-        day, (part, progress) = self._day, self._first(movement)
+    def _arrive(self, mine: Mine) -> Stay | None:
+        """Has a part come in, and take its shares of the programme and its room, which is returned."""
+        graph, part, progress = self.graph, self.part, self.progress
         fact = progress is not None and progress.arrived and progress.part.mine == mine.name
-        forced = fact or not (progress or part.stops or movement.runs)
-        moment = progress.part.end if progress else movement.train.start
-        by_a_run = bool(movement.after) and movement.after[0].kind == "run"
-        if by_a_run and not movement.after[0].fact:
-            arrival = movement.after[0]
+        forced = fact or not (progress or part.stops or self.runs)
+        moment = progress.part.end if progress else self.train.start
+        by_a_run = bool(self.after) and self.after[0].kind == "run"
+        if by_a_run and not self.after[0].fact:
+            arrival = self.after[0]
         else:
-            order = self._next_order(movement, take=not by_a_run)
+            order = self._next_order(take=not by_a_run)
             stated = None if part.ready is None else part.end
-            start = moment if fact else stated
-            arrival = self._add(movement, "pass", 0, start, fact, None if forced else order)
+            arrival = self._add("pass", 0, moment if fact else stated, fact, None if forced else order)
         if part.arrive_from is not None and not forced:
             arrival.earliest.append((part.arrive_from - arrival.minutes, Wait.LATER_DAY))
 
-        lots = counted = self._lots(movement)
+        counted = self.lots
         if progress:
-            yesterdays = sum(not day.counts(movement.train, slot.end) for slot in progress.part.slots)
+            yesterdays = sum(not self.day.counts(self.train, slot.end) for slot in progress.part.slots)
             counted -= progress.empty + yesterdays
-        for number, quota in enumerate(day.asked[mine.name].early):
-            resource = Resource(Rule.TOO_EARLY, mine.name, day=number)
-            if counted and moment < quota.moment and quota.lots < self._sent[mine.name]:
-                self.graph.capacity[resource] = quota.lots
+        for number, quota in enumerate(self.day.asked[mine.name].early):
+            if counted and moment < quota.moment and quota.lots < graph.sent[mine.name]:
+                resource = Resource(Rule.TOO_EARLY, mine.name, day=number)
+                graph.capacity[resource] = quota.lots
                 arrival.shares += (Share(resource, counted, quota.moment, forced),)
-        if self._is_limited(room := Resource(Rule.ROOM, mine.name)):
-            arrival.stay = Stay(room, lots, forced=forced or not movement.runs)
-        return arrival
+        if graph.limits(room := Resource(Rule.ROOM, mine.name)):
+            arrival.stay = Stay(room, self.lots, forced=forced or not self.runs)
+        return arrival.stay
 
-    def _load(self, movement: _Movement, mine: Mine) -> None:
+    def _load(self, mine: Mine) -> None:
         """From the part's arrival at its mine to the end of its journey."""
-        index, (part, progress) = movement.parts[0], self._first(movement)
-        room = self._arrive(movement, mine).stay
-        loads = self._add_lots(movement, "load", mine.load_minutes, one_by_one=mine.loaders is None)
-        port = self._day.port_for(part, progress)
+        index, part, progress = self.parts[0], self.part, self.progress
+        room = self._arrive(mine)
+        loads = self._add_lots("load", mine.load_minutes, one_by_one=mine.loaders is None)
+        port = self.day.port_for(part, progress)
         if port is None:
-            return self._end(movement, loads, room)
+            return self._end(loads, room)
 
         self.graph.returning.add(index)
-        journey = self.graph.journeys[index]
-        known, loaded = progress.part.back if progress else None, len(journey)
-        movement.back, movement.leaves, movement.runs = True, False, 0
-        movement.moment += len(loads) * mine.load_minutes
+        known = progress.part.back if progress else None
+        self.back, self.runs = True, 0
+        self.moment += len(loads) * mine.load_minutes
         if part.ready is not None:
-            self._take_orders(index, steps(part.way(back=True).spans))
+            self.orders[index] = _by_place(steps(part.way(back=True).spans))
         if known:
             for work in known.work:
-                self._add_work(movement, work, fact=True)
-        there = self._run_to(movement, port, [way.route for way in (known, part.back) if way], last=True)
+                self._add_work(work.toward, work.end - work.start, fact=work)
+        there = self._run_to(port, [way.route for way in (known, part.back) if way], last=True)
         if room:
-            leaving = next((each for each in journey[loaded:] if each.kind == "run"), None)
-            _free(room, leaving or self._last(movement), 0, room.units)
-        if not there:
-            return self._end(movement)
-        return self._end(movement, self._add_lots(movement, "unload", self._day.port[port].unload_minutes))
+            runs = (each for each in self.graph.journeys[index] if each.back and each.kind == "run")
+            room.end(next(runs, None) or self._last(), 0, room.units)
+        return self._end(self._add_lots("unload", self.day.port[port].unload_minutes) if there else ())
 
-    def _add_lots(
-        self, movement: _Movement, kind: Kind, minutes: int, one_by_one: bool = False
-    ) -> list[Activity]:
+    def _add_lots(self, kind: Kind, minutes: int, one_by_one: bool = False) -> list[Activity]:
         """Adds the loading or the unloading of each lot. With `one_by_one`, each follows the last."""
-        (part, progress), after = self._first(movement), movement.after
-        stated = part.way(movement.back).slots
-        facts, empty = (progress.part.way(movement.back).slots, progress.empty) if progress else ((), 0)
+        progress, after, stated = self.progress, self.after, self.part.way(self.back).slots
+        facts, empty = (progress.part.way(self.back).slots, progress.empty) if progress else ((), 0)
         lots: list[Activity] = []
-        for lot in range(max(len(facts), self._lots(movement) - empty)):
+        for lot in range(max(len(facts), self.lots - empty)):
             if lot < len(facts):
                 start, end = facts[lot]
-                lots.append(self._add(movement, kind, end - start, start, fact=True))
+                lots.append(self._add(kind, end - start, start, fact=True))
             else:
-                planned = stated[lot].start if lot < len(stated) else None
-                lots.append(self._add(movement, kind, minutes, planned))
+                lots.append(self._add(kind, minutes, stated[lot].start if lot < len(stated) else None))
+            lots[-1].queues = True
             if not one_by_one:
-                movement.after = after
+                self.after = after
             elif lot < len(facts):
-                movement.after = tuple(lots)
-        movement.after = tuple(lots) or after
+                self.after = tuple(lots)
+        self.after = tuple(lots) or after
         return lots
 
-    def _end(self, movement: _Movement, lots: Sequence[Activity] = (), room: Stay | None = None) -> None:
+    def _end(self, lots: Sequence[Activity] = (), room: Stay | None = None) -> None:
         """Each lot is free once its own work is done, and those that have none once the journey is over."""
-        for stay in filter(None, (room, movement.fleet)):
+        for stay in filter(None, (room, self.fleet)):
             for lot in lots:
-                _free(stay, lot, lot.minutes, 1)
-            if (rest := self._lots(movement) - len(lots)) > 0:
-                _free(stay, self._last(movement), 0, rest)
+                stay.end(lot, lot.minutes, 1)
+            if self.lots > len(lots):
+                stay.end(self._last(), 0, self.lots - len(lots))
 
-    def _last(self, movement: _Movement) -> Activity:
-        """A pass at the moment when all that a movement has done so far is over. Nothing waits for it."""
-        ends = [each.start + each.minutes for each in movement.after if each.start is not None]
-        last = self._add(replace(movement), "pass", 0, max(ends, default=None))
+    def _last(self) -> Activity:
+        """A pass at the moment when all that it has done so far is over. Nothing waits for the pass."""
+        ends = [each.start + each.minutes for each in self.after if each.start is not None]
+        last = replace(self)._add("pass", 0, max(ends, default=None))
         last.earliest.clear()
         return last
 
     def _add(
         self,
-        movement: _Movement,
         kind: Kind,
         minutes: int,
         start: int | None,
@@ -367,18 +361,17 @@ class _Builder:
         order: Span | None = None,
         toward: str | None = None,
     ) -> Activity:
-        """Adds a movement's next activity, which its `order` may hold back."""
-        graph, train, parts, place = self.graph, movement.train, movement.parts, movement.place
-        number, name, back, after = len(graph.activities), train.name, movement.back, movement.after
+        """Adds its next activity, which an `order` may hold back."""
+        graph, parts, place, after = self.graph, self.parts, self.place, self.after
         earliest = [(order.start, order.reason)] if order and order.reason else []
-        if parts[0] in graph.progress:
+        if self.progress:
             free_from = max(graph.progress[index].free_from for index in parts if index in graph.progress)
             earliest.insert(0, (free_from, Wait.REPLAN))
         elif not after:
-            earliest.insert(0, (train.start, Wait.REPLAN))
-        rank = self._day.precedence[name] * len(self._plan) + parts[0]
-        closed = () if kind == "pass" else self._day.closed(place, toward)
-        held = self._holds(kind, place, toward, minutes)
+            earliest.insert(0, (self.train.start, Wait.REPLAN))
+        number, name, rank, back = len(graph.activities), self.train.name, self.rank, self.back
+        closed = () if kind == "pass" else self.day.closed(place, toward)
+        held = graph.holds(kind, place, toward, minutes)
         activity = Activity(
             number, kind, name, parts, rank, back, place, toward, minutes, closed, held, after, earliest
         )
@@ -388,55 +381,26 @@ class _Builder:
             before.then.append(activity)
         for index in parts:
             graph.journeys[index].append(activity)
-        movement.after = (activity,)
+        self.after = (activity,)
         return activity
 
-    def _first(self, movement: _Movement) -> tuple[Part, Progress | None]:
-        """A movement's first part, whose way all its parts take, and how far that one has come."""
-        return self._plan[movement.parts[0]], self.graph.progress.get(movement.parts[0])
-
-    def _take_orders(self, index: int, orders: Iterable[Span]) -> None:
-        self._orders[index] = {}
-        for step in orders:
-            self._orders[index].setdefault(step.place, []).append(step)
-
-    def _next_order(self, movement: _Movement, take: bool = True) -> Span | None:
+    def _next_order(self, take: bool = True) -> Span | None:
         """Of the parts' orders for their next step here, the one that holds them longest."""
-        if movement.leaves:
-            movement.leaves = not take
-            leave = self._plan[movement.parts[0]].leave
-            return None if leave is None else _order(movement.place, leave)
         found = None
-        for index in movement.parts:
-            if queue := self._orders[index].get(movement.place):
+        for index in self.parts:
+            if queue := self.orders[index].get(self.place):
                 order = queue.pop(0) if take else queue[0]
-                if found is None or (order.reason and (not found.reason or order.start > found.start)):
+                if not found or (order and order.reason and (not found.reason or order.start > found.start)):
                     found = order
         return found
-
-    def _lots(self, movement: _Movement) -> int:
-        """A mistyped part can bring no more lots than its train has."""
-        return sum(max(0, min(self._plan[index].lots, movement.train.lots)) for index in movement.parts)
-
-    def _limited_holds(self, kind: Kind, place: str, toward: str | None, minutes: int) -> tuple[Hold, ...]:
-        found = holds(self._day, kind, place, toward, minutes)
-        return tuple(hold for hold in found if hold.minutes and self._is_limited(hold.resource))
-
-    def _is_limited(self, resource: Resource) -> bool:
-        """Whether a resource has a limit, which the graph then records."""
-        units = capacity(self._day, resource)
-        if units is not None:
-            self.graph.capacity[resource] = units
-        return units is not None
 
 
 def _order(place: str, until: int) -> Span:
     return Span("wait", place, until, until, reason=Wait.ORDER)
 
 
-def _free(stay: Stay, activity: Activity, offset: int, units: int) -> None:
-    stay.ends.append(End(activity, offset, units))
-    activity.frees += ((stay.resource, offset, units),)
+def _by_place(orders: Iterable[Span | None]) -> dict[str, list[Span | None]]:
+    return grouped(orders, attrgetter("place"))
 
 
 def _shifted(closed: Closed, minutes: int) -> Closed:

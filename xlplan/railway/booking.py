@@ -100,7 +100,8 @@ class Timing:
         """Whether a run or a split waited for something that another one held."""
         self.shut_out: set[Activity] = set()
         """Those whose stay did not fit, and could not wait or would have waited for ever."""
-        self._pending = [len(activity.after) for activity in activities]
+        self._pending = [1 + len(activity.after) for activity in activities]
+        """How many things each still waits for. One is that `run` has come to it."""
         self._asks: dict[Activity, tuple[int, Waits]] = {}
         """When each activity that is ready wants to start, and what it has waited for until then."""
         self._events: list[tuple[int, int, int, int, int]] = []
@@ -109,7 +110,8 @@ class Timing:
         self._counted: Counter[Resource] = Counter()
         """The lots that shares have used up."""
         day, limits = graph.day, graph.capacity.items()
-        self._pools = {resource: _Pool(units) for resource, units in limits}
+        kept = {activity.stay.resource for activity in activities if activity.stay}
+        self._pools = {resource: _Pool(graph.capacity[resource]) for resource in kept}
         self.occupied = {resource: Occupancy(units, outages(day, resource)) for resource, units in limits}
         for activity in first:
             self._line_up(activity, LONG_AGO)
@@ -123,8 +125,8 @@ class Timing:
             if activity.fact:
                 self._line_up(activity, activity.start or 0)
                 self._book(activity, activity.start or 0, [])
-            elif not activity.after and not self._pending[activity.number]:
-                self._ready(activity)
+            else:
+                self._release(activity)
         while self._events or self._break_deadlock():
             turn, phase, _, _, number = heappop(self._events)
             self._clock = max(self._clock, turn)
@@ -166,8 +168,11 @@ class Timing:
         turn = self._turn(activity, phase, moment)
         heappush(self._events, (turn, phase, came, activity.rank, activity.number))
 
-    def _ready(self, activity: Activity) -> None:
-        """Lines up an activity once all before it have their times."""
+    def _release(self, activity: Activity) -> None:
+        """Lines up an activity once all before it have their times. A fact is never released by `run`."""
+        self._pending[activity.number] -= 1
+        if self._pending[activity.number]:
+            return
         came = LONG_AGO
         for before in activity.after:
             came = max(came, self.starts[before.number] + before.minutes)
@@ -246,17 +251,12 @@ class Timing:
 
     def _settle(self, activity: Activity) -> None:
         """Its start is final: what it frees is known, and those after it can ask."""
-        for resource, offset, units in activity.frees:
+        for resource, _, offset, units in activity.frees:
             pool = self._pools[resource]
             pool.free(self.starts[activity.number] + offset, units)
             self._wake(pool)
         for following in activity.then:
             self._release(following)
-
-    def _release(self, activity: Activity) -> None:
-        self._pending[activity.number] -= 1
-        if not self._pending[activity.number] and not activity.fact:
-            self._ready(activity)
 
     def _wake(self, pool: _Pool) -> None:
         for activity in pool.unparked():

@@ -23,14 +23,15 @@ def check(day: Day, parts: Iterable[Part]) -> Replay:
     used: list[Use] = []
     stops: list[Stop] = []
     for name, members in day.members(plan).items():
-        train, own = day.train[name], [plan[index] for index in members]
-        for index, part, progress in zip(members, own, train.progress_of(own), strict=True):
+        train = day.train[name]
+        progress = train.progress_of(members)
+        for index, part in members.items():
             arrives = part.mine in day.mine and part.ready is not None and not _out_of_reach(day, part)
-            trips[index] = Trip(part, part.end if arrives else None, progress=progress)
+            trips[index] = Trip(part, part.end if arrives else None, progress=progress.get(index))
         its_trips = {index: trips[index] for index in members}
         faults += _broken_by_train(day, train, plan, its_trips)
         used += uses(day, train, plan, its_trips)
-        stops += (stop for stop in _stops(day, plan, members) if stop.start >= 0)
+        stops += (stop for stop in _stops(day, plan, list(members)) if stop.start >= 0)
     for name, queue in _queues(day, trips, back=False).items():
         for index, loadings in _loadings(day, day.mine[name], queue).items():
             trips[index] = queue[index] = replace(trips[index], loadings=loadings)

@@ -3,16 +3,16 @@
 Times are whole minutes from Plan start. Names are exact here: reading has already settled their spelling.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, product
 from typing import NamedTuple
 
 from xlplan.railway.clock import DAY
 from xlplan.railway.closures import Closed, Closure, closed_spans
-from xlplan.railway.plan import Part, Plan
+from xlplan.railway.plan import Part, Plan, grouped
 from xlplan.railway.routes import Network, shared_network
 
 
@@ -120,17 +120,15 @@ class Train:
         """All its lots as one part that stands at the origin, from the minute `ready` on."""
         return Part(self.name, self.lots, None, route=(self.origin,), ready=ready)
 
-    def progress_of(self, parts: Sequence[Part]) -> list[Progress | None]:
-        """The progress of each of these parts of the train. A part that was diverted has its old one."""
-        found: list[Progress | None] = [None] * len(parts)
-        if not self.past:
-            return found
+    def progress_of(self, parts: Mapping[int, Part]) -> dict[int, Progress]:
+        """The progress of those of the train's parts that have any. One that was diverted has its old one."""
+        found: dict[int, Progress] = {}
         left = list(self.past)
-        for likeness in (3, 2, 1):
-            for number, part in enumerate(parts):
-                alike = [each for each in left if _likeness(part, each.part) >= likeness]
-                if alike and found[number] is None:
-                    found[number] = left.pop(left.index(alike[0]))
+        for likeness, (index, part) in product((3, 2, 1), parts.items()):
+            for progress in left:
+                if index not in found and _likeness(part, progress.part) >= likeness:
+                    found[index] = left.pop(left.index(progress))
+                    break
         return found
 
 
@@ -379,13 +377,10 @@ class Day:
         planned = {part.train for part in plan}
         return plan + tuple(t.held(t.ready + t.delay) for t in self.trains if t.name not in planned)
 
-    def members(self, plan: Plan) -> dict[str, list[int]]:
-        """The indexes in a plan of the parts of each of the day's trains, in order of precedence."""
-        members: dict[str, list[int]] = {}
-        for index, part in enumerate(plan):
-            if part.train in self.train:
-                members.setdefault(part.train, []).append(index)
-        return dict(sorted(members.items(), key=lambda item: self.precedence[item[0]]))
+    def members(self, plan: Plan) -> dict[str, dict[int, Part]]:
+        """The parts of each of the day's trains, by their indexes in a plan, in order of precedence."""
+        found = grouped(enumerate(plan), lambda each: each[1].train)
+        return {name: dict(found[name]) for name in self.precedence if name in found}
 
     def deadline(self, mine: Mine) -> int:
         """The minute by which every lot that is sent to this mine must end loading."""

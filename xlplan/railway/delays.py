@@ -168,7 +168,7 @@ class _Delayed:
                 self._depths[line, activity.back] = max(depth, self._depths.get((line, activity.back), 0))
             depths[activity] = depth
         for activity, turn in self._last.items():
-            turn.affects += (self._lines[resource] for resource, _, _ in activity.frees)
+            turn.affects += (self._lines[end.resource] for end in activity.frees)
 
     def starts(self) -> dict[Activity, Minutes]:
         """When each activity starts. One sweep is enough if all trains pass places in the same order."""
@@ -257,8 +257,8 @@ class _Delayed:
         ends = np.full((lots.max(), *starts.shape), LONG_AGO, np.int64)
         for row, turn in enumerate(turns):
             each_unit = (end for end in turn.ends for _ in range(end.units))
-            for unit, (last, offset, _) in enumerate(each_unit):
-                ends[unit, row] = self._last[last].starts + offset
+            for unit, end in enumerate(each_unit):
+                ends[unit, row] = self._last[end.activity].starts + end.offset
         minutes = np.array([turn.activity.minutes for turn in turns])
         forced = np.array([turn.activity.cannot_wait for turn in turns])
         units = np.full((capacity, len(self._columns)), LONG_AGO, np.int64)

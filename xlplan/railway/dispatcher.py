@@ -208,7 +208,7 @@ def _move_all(timing: Timing, runs: list[tuple[Activity, int]], stays: dict[Reso
     """Gives each run its new start if they all fit, and the stays that they end can last that much longer."""
     longer = []
     for run, start in runs:
-        for resource, offset, units in run.frees:
+        for resource, _, offset, units in run.frees:
             longer.append((stays[resource], timing.starts[run.number] + offset, start + offset, units))
     if any(run.fact for run, _ in runs) or any(occupancy.full(*span) for occupancy, *span in longer):
         return False
@@ -231,6 +231,6 @@ def _stays(timing: Timing) -> dict[Resource, Occupancy]:
     for activity in timing.graph.activities:
         if stay := activity.stay:
             since = timing.starts[activity.number] + activity.minutes
-            for last, offset, units in stay.ends:
-                found[stay.resource].add(since, timing.starts[last.number] + offset, units)
+            for resource, last, offset, units in stay.ends:
+                found[resource].add(since, timing.starts[last.number] + offset, units)
     return found

@@ -1,6 +1,6 @@
 """How much of one resource is in use, minute by minute."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
@@ -23,14 +23,21 @@ class Occupancy:
         """Enters a use, whether or not it fits. Negative units take one back."""
         if start >= end:
             return
-        first, last = self._cut(start), self._cut(end)
-        used = self._used
+        minutes, used = self._minutes, self._used
+        first, last = bisect_left(minutes, start), bisect_left(minutes, end)
+        if last == len(minutes) or minutes[last] > end:
+            minutes.insert(last, end)
+            used.insert(last, used[last - 1])
+        if minutes[first] > start:
+            minutes.insert(first, start)
+            used.insert(first, used[first - 1])
+            last += 1
         for step in range(first, last):
             used[step] += units
         # Equal steps are joined, so that a long queue is passed in one look.
         for step in (last, first):
             if used[step] == used[step - 1]:
-                del self._minutes[step], used[step]
+                del minutes[step], used[step]
 
     def full(self, start: int, end: int, units: int = 1) -> tuple[int, int] | None:
         """The first span that overlaps this one and has fewer than so many units free. None if they fit."""
@@ -41,15 +48,6 @@ class Occupancy:
                 return minutes[step], minutes[step + 1]
             step += 1
         return None
-
-    def _cut(self, minute: int) -> int:
-        """The number of the step that begins at this minute, which is made if need be."""
-        step = bisect_right(self._minutes, minute) - 1
-        if self._minutes[step] < minute:
-            step += 1
-            self._minutes.insert(step, minute)
-            self._used.insert(step, self._used[step - 1])
-        return step
 
 
 def added_up(taken: Sequence[tuple[int, int, int]]) -> list[tuple[int, int, int]]:

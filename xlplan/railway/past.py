@@ -445,7 +445,8 @@ def _with_lots_owed_again(day: Day, in_force: InForce) -> Iterator[Mine]:
 
 
 def _progress(train: Train, parts: Plan, now: int) -> list[Progress]:
-    return [_cut(part, known, now) for part, known in zip(parts, train.progress_of(parts), strict=True)]
+    known = train.progress_of(dict(enumerate(parts)))
+    return [_cut(part, known.get(index), now) for index, part in enumerate(parts)]
 
 
 def _cut(part: Part, known: Progress | None, now: int) -> Progress:

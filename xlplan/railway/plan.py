@@ -1,12 +1,15 @@
 """A plan: how each train is divided, where the parts go, and when. Times are minutes from Plan start."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 from operator import attrgetter
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, TypeVar
+
+_Item = TypeVar("_Item")
+_Key = TypeVar("_Key")
 
 
 class Wait(StrEnum):
@@ -62,6 +65,9 @@ class WayBack:
     def work(self) -> tuple[Span, ...]:
         """Its runs."""
         return tuple(span for span in self.spans if span.kind != "wait")
+
+
+_NO_WAY_BACK = WayBack(())
 
 
 @dataclass(frozen=True)
@@ -139,7 +145,7 @@ class Part:
 
     def way(self, back: bool) -> "Way":
         """Its way up or its way `back`, which is empty if it has none."""
-        return (self.back or WayBack(())) if back else self
+        return (self.back or _NO_WAY_BACK) if back else self
 
     def arrival(self, back: bool) -> int:
         """When it reaches its mine or, on the way `back`, its port."""
@@ -194,12 +200,17 @@ Groups: TypeAlias = tuple[tuple[int, ...], ...]
 """Parts by their indexes in the plan. Those of one group go on together."""
 
 
+def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, list[_Item]]:
+    """The items that have each key, in their order."""
+    groups: dict[_Key, list[_Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
+
+
 def by_train(parts: Iterable[Part]) -> dict[str, Plan]:
     """The parts of each train, in their order."""
-    trains: dict[str, Plan] = {}
-    for part in parts:
-        trains[part.train] = (*trains.get(part.train, ()), part)
-    return trains
+    return {name: tuple(own) for name, own in grouped(parts, attrgetter("train")).items()}
 
 
 def same_orders(these: Iterable[Part], those: Iterable[Part]) -> bool:
@@ -222,7 +233,7 @@ def divisions(plan: Plan, members: Sequence[int]) -> Iterator[tuple[str, int, Gr
             pending += [(onward, depth + 1) for onward in leaving]
 
 
-def coupled(plan: Plan, members: Sequence[int], depth: int) -> Groups:
+def coupled(plan: Plan, members: Iterable[int], depth: int) -> Groups:
     """The groups in which parts go on after `depth` stops: those with the same next stop stay together."""
     groups: dict[str | int, list[int]] = {}
     for index in members:

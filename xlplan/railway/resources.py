@@ -25,7 +25,7 @@ class Resource(NamedTuple):
 
 
 _CAPACITIES: Mapping[Rule, Callable[[Day, Resource], int | None]] = {
-    Rule.HEADWAY: lambda day, link: 1 if link[1:3] in day.headways else None,
+    Rule.HEADWAY: lambda day, link: 1,
     Rule.SINGLE_TRACK: lambda day, link: 1,
     Rule.TRACKS: lambda day, yard: day.yard[yard.name].tracks,
     Rule.LOADERS: lambda day, mine: day.mine[mine.name].loaders,
@@ -39,6 +39,7 @@ _CAPACITIES: Mapping[Rule, Callable[[Day, Resource], int | None]] = {
     Rule.YARD_LIMIT: lambda day, yard: day.yard[yard.name].max_trains,
 }
 """How many units each kind of resource has. None is no limit."""
+_SERVED_BY = {"split": Rule.TRACKS, "load": Rule.LOADERS, "unload": Rule.DUMPERS}
 FLEET = Resource(Rule.FLEET)
 
 
@@ -49,21 +50,20 @@ class Hold(NamedTuple):
     minutes: int
 
 
-def holds(day: Day, kind: Kind, place: str, toward: str | None, minutes: int) -> Iterator[Hold]:
-    """What work of this kind and length holds, at a place or on the link from it."""
+def holds(day: Day, kind: Kind, place: str, toward: str | None, minutes: int) -> list[Hold]:
+    """What work of this kind and length keeps from others, at a place or on the link from it."""
+    found = []
     if toward is not None:
-        headway = day.headways.get((place, toward), 0)
-        if (place, toward) in day.single:
-            yield Hold(Resource(Rule.SINGLE_TRACK, min(place, toward), max(place, toward)), minutes)
-            if headway <= minutes:
-                return
-        yield Hold(Resource(Rule.HEADWAY, place, toward), headway)
-    elif kind == "split" and place in day.yard:
-        yield Hold(Resource(Rule.TRACKS, place), minutes)
-    elif kind == "load":
-        yield Hold(Resource(Rule.LOADERS, place), minutes)
-    elif kind == "unload":
-        yield Hold(Resource(Rule.DUMPERS, place), minutes)
+        single, headway = (place, toward) in day.single, day.headways.get((place, toward))
+        if single and minutes:
+            found.append(Hold(Resource(Rule.SINGLE_TRACK, min(place, toward), max(place, toward)), minutes))
+        if headway and not (single and headway <= minutes):
+            found.append(Hold(Resource(Rule.HEADWAY, place, toward), headway))
+    elif minutes and kind in _SERVED_BY and (kind != "split" or place in day.yard):
+        resource = Resource(_SERVED_BY[kind], place)
+        if capacity(day, resource) is not None:
+            found.append(Hold(resource, minutes))
+    return found
 
 
 def capacity(day: Day, resource: Resource) -> int | None:
@@ -73,7 +73,7 @@ def capacity(day: Day, resource: Resource) -> int | None:
 
 def outages(day: Day, resource: Resource) -> list[tuple[int, int, int]]:
     """The start, the end and the units of each closure that takes some of a resource."""
-    return day.out(resource.name) if resource.rule in (Rule.TRACKS, Rule.LOADERS, Rule.DUMPERS) else []
+    return day.out(resource.name) if resource.rule in _SERVED_BY.values() else []
 
 
 def wait_for(resource: Resource) -> Wait:
