@@ -350,8 +350,8 @@ class Day:
     def with_only(self, trains: Iterable[Train], mines: Iterable[Mine]) -> "Day":
         """The same railway with these trains and mines. It shares what is slow to work out from the links."""
         day = replace(self, trains=tuple(trains), mines=tuple(mines))
-        vars(day).update(headways=self.headways, network=self.network, yard=self.yard, _closed=self._closed)
-        vars(day).update(single=self.single)
+        for name in ("yard", "headways", "network", "single", "_closed"):
+            vars(day)[name] = getattr(self, name)
         return day
 
     def closed(self, place: str, toward: str | None = None) -> Closed:

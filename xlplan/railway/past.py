@@ -16,7 +16,7 @@ from xlplan.railway.closures import Closed
 from xlplan.railway.day import Day, Event, Mine, Position, Progress, Train
 from xlplan.railway.dispatcher import dispatch
 from xlplan.railway.journeys import Itinerary, Journey, Task, queue_up
-from xlplan.railway.plan import Part, Plan, Slot, Span, WayBack, by_train
+from xlplan.railway.plan import Part, Plan, Slot, Span, WayBack, by_train, grouped
 from xlplan.railway.positions import Log, Untrue
 
 _AWAITED = 360
@@ -212,15 +212,12 @@ class _Past:
         """Takes in the rows of Positions that are new, and returns those that cannot be true."""
         if not rows:
             return {}
-        by_name: dict[str, list[Position]] = {}
-        for row in dict.fromkeys(rows):
-            by_name.setdefault(row.train, []).append(row)
         short = Counter({name: asked.total for name, asked in self._day.asked.items()})
         for parts in self._parts.values():
             short.subtract(part.mine or "" for part in parts for _ in part.slots)
         trains = {name: Itinerary(past) for name, past in self._past.items()}
         faults: dict[Position, Untrue] = {}
-        for name, own in by_name.items():
+        for name, own in grouped(dict.fromkeys(rows), lambda row: row.train).items():
             train, was = self._day.train[name], self._before.train.get(name)
             known = set(taken_in) if was and was.committed and name in trains else set()
             if name not in trains:

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 from xlplan.railway.clock import DAY
 from xlplan.railway.day import Day, Progress
 from xlplan.railway.forecast import short_tomorrow
-from xlplan.railway.plan import Part, Plan, Span, by_train, same_orders
+from xlplan.railway.plan import Groups, Part, Plan, Span, by_train, grouped, same_orders
 
 
 class Level(IntEnum):
@@ -49,8 +49,7 @@ class Score(NamedTuple):
     """The minutes at which the delivered lots end loading, added up. With ports, the cycle minutes."""
 
 
-@dataclass(frozen=True)
-class Loading:
+class Loading(NamedTuple):
     """One lot at a mine."""
 
     start: int
@@ -122,8 +121,7 @@ Trips: TypeAlias = Mapping[int, Trip]
 _NO_FACTS = Part("", 0, None)
 
 
-@dataclass(frozen=True)
-class Stop:
+class Stop(NamedTuple):
     """One split stop of one train."""
 
     train: str
@@ -131,7 +129,7 @@ class Stop:
     arrive: int
     start: int
     end: int
-    groups: tuple[tuple[int, ...], ...]
+    groups: Groups
     """What leaves it, as indexes of trips. The parts of one group go on together to a later stop."""
 
     @property
@@ -245,18 +243,14 @@ class Replay:
     @cached_property
     def trips_of(self) -> Mapping[str, Sequence[Trip]]:
         """The trips of each train of the day."""
-        found: dict[str, list[Trip]] = {name: [] for name in self.day.train}
-        for trip in self.trips:
-            found.get(trip.part.train, []).append(trip)
-        return found
+        found = grouped(self.trips, lambda trip: trip.part.train)
+        return {name: found.get(name, []) for name in self.day.train}
 
     @cached_property
     def trips_to(self) -> Mapping[str, Sequence[Trip]]:
         """The trips to each mine of the day."""
-        found: dict[str, list[Trip]] = {name: [] for name in self.day.mine}
-        for trip in self.trips:
-            found.get(trip.part.mine or "", []).append(trip)
-        return found
+        found = grouped(self.trips, lambda trip: trip.part.mine)
+        return {name: found.get(name, []) for name in self.day.mine}
 
     @cached_property
     def days(self) -> Mapping[str, tuple[MineDay, ...]]:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from heapq import heappop, heappush
+from operator import attrgetter
 from typing import Literal, NamedTuple, TypeAlias
 
 from xlplan.railway.day import Day, Train
 from xlplan.railway.occupancy import Occupancy
-from xlplan.railway.plan import Plan, Wait, divisions
+from xlplan.railway.plan import Plan, Wait, divisions, grouped
 from xlplan.railway.replay import Rule, Trip, Trips, Violation
 
 Kind: TypeAlias = Literal["run", "split", "load", "unload", "pass", "wait"]
@@ -138,8 +139,9 @@ def _uses_by_lots(day: Day, train: Train, trip: Trip, index: int) -> Iterator[Us
     for back, rule, places in ((False, Rule.LOADERS, day.mine), (True, Rule.DUMPERS, day.port)):
         way, begun = part.way(back), len(trip.facts.way(back).slots)
         if way.route and way.route[-1] in places:
+            resource = Resource(rule, way.route[-1])
             for number, (start, end) in enumerate(way.slots):
-                yield Use(Resource(rule, way.route[-1]), index, number < begun, start, end)
+                yield Use(resource, index, number < begun, start, end)
     fleet = capacity(day, FLEET)
     if fleet is not None and (run := part.first_run):
         # A committed train goes on if it is too long for the fleet, or stands in a mine's way.
@@ -150,10 +152,10 @@ def _uses_by_lots(day: Day, train: Train, trip: Trip, index: int) -> Iterator[Us
     arrived = trip.bound and trip.progress is not None and trip.progress.arrived
     if mine.room is not None:
         stands_anyway = arrived or len(part.route) == 1 or (trip.bound and part.lots > mine.room)
-        ends = part.cycle_ends[: train.lots]
+        room, ends = Resource(Rule.ROOM, mine.name), part.cycle_ends[: train.lots]
         if part.back:
             ends = [part.back.work[0].start if part.back.work else part.load_end] * len(ends)
-        yield from (Use(Resource(Rule.ROOM, mine.name), index, stands_anyway, part.end, end) for end in ends)
+        yield from (Use(room, index, stands_anyway, part.end, end) for end in ends)
     for number, quota in enumerate(day.asked[mine.name].early):
         if part.end < quota.moment and (lots := sum(day.counts(train, slot.end) for slot in part.slots)):
             yield Use(Resource(Rule.TOO_EARLY, mine.name, day=number), index, arrived, amount=lots)
@@ -161,19 +163,16 @@ def _uses_by_lots(day: Day, train: Train, trip: Trip, index: int) -> Iterator[Us
 
 def overloads(day: Day, used: Iterable[Use], trips: Sequence[Trip]) -> Iterator[Violation]:
     """A violation for each part that uses a resource of which no unit is left. `trips` are the plan's."""
-    by_resource: dict[Resource, list[Use]] = {}
-    for use in used:
-        by_resource.setdefault(use.resource, []).append(use)
-    for resource, found in by_resource.items():
+    for resource, found in grouped(used, attrgetter("resource")).items():
         allowed = capacity(day, resource)
         if allowed is None:
             continue
         rule, name, toward, number = resource
-        place = None if rule in (Rule.TRAIN_SPLITS, Rule.TOTAL_SPLITS, Rule.LOCOMOTIVES, Rule.FLEET) else name
         for use in _during(outages(day, resource), found, allowed):
             yield Violation(Rule.CLOSED, use.part, name, at=use.start)
         last_of_each_part = {use.part: (use, units) for use, units in _too_many(found, allowed, trips)}
         for use, units in last_of_each_part.values():
+            place = None if rule in (Rule.TRAIN_SPLITS, Rule.LOCOMOTIVES) else name or None
             at = number + 1 if rule is Rule.TOO_EARLY else use.start
             yield Violation(rule, use.part, place, units, allowed, toward, at, use.fact)
 

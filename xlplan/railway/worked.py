@@ -12,6 +12,7 @@ from xlplan.railway.clock import DAY
 from xlplan.railway.cycle import mean_cycle
 from xlplan.railway.day import Day, Event
 from xlplan.railway.journeys import Itinerary, Task
+from xlplan.railway.plan import grouped
 from xlplan.railway.replay import Replay
 
 FEWEST_REPORTS = 5
@@ -93,9 +94,7 @@ def worked(first: Replay, last: Replay, now: int, replans: int, carried: Day | N
 
 def learned(days: Iterable[Worked]) -> list[Learned]:
     """The figures that are off, judged by the days on which they were typed as on the last."""
-    measures: dict[Figure, list[Measure]] = {}
-    for measure in (measure for day in days for measure in day.measures):
-        measures.setdefault(measure.figure, []).append(measure)
+    measures = grouped((measure for day in days for measure in day.measures), lambda measure: measure.figure)
     found = []
     for figure, own in sorted(measures.items()):
         typed = own[-1].typed
