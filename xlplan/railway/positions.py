@@ -221,7 +221,8 @@ class Log:
         """A train that had no time for its planned split, and reaches no other mine, has run whole."""
         train, journey = self._train, match.journey
         for task in journey.tasks[train.settled(journey) : journey.tasks.index(match.task)]:
-            if task.kind == "split" and row.part is None and match.gained > task.minutes * 2 / 3:
+            still_due = task.kind == "split" and task in journey.tasks
+            if still_due and row.part is None and match.gained > task.minutes * 2 / 3:
                 others = train.coupled(journey, journey.tasks.index(task))
                 if not any(other.mine in self._visited for other in others):
                     for other in others:
