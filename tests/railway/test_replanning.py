@@ -4,13 +4,15 @@ from random import Random
 import pytest
 
 from tests.explaining.days import LINKS, best, day_of, train
+from tests.railway.line import line
 from tests.support.days import random_day
 from tests.support.exhaustive import best_score
 from tests.support.replans import replan_of
 from xlplan.railway.closures import Closure
-from xlplan.railway.day import Train
-from xlplan.railway.past import missing
-from xlplan.railway.plan import same_orders
+from xlplan.railway.day import Position, Train
+from xlplan.railway.dispatcher import dispatched
+from xlplan.railway.past import InForce, missing, replanned
+from xlplan.railway.plan import Part, same_orders
 
 DAY = day_of([train("A", 2, 100)], alto=2)
 
@@ -53,6 +55,20 @@ def test_only_the_delay_that_is_typed_since_the_last_plan_is_lost_on_the_way():
     assert best(replan_of(first, 190)).trips[0].arrive == arrive
     later = day_of([train("A", 1, 100, delay=80)], alto=1)
     assert best(replan_of(first, 190, later)).trips[0].arrive == arrive + 30
+
+
+def test_an_early_arrival_that_a_plan_has_taken_in_does_not_move_the_train_once_it_has_left():
+    rows = [Position("A", "Port", 60)]
+    first = best(replan_of(best(DAY), 50, positions=rows))
+    day = replanned(DAY, InForce(first.day, first.plan, tuple(rows)), 150, rows).day
+    assert day.trains[0].past[0].planned.work == first.plan[0].work
+
+
+def test_a_train_that_had_no_time_for_either_of_its_two_splits_has_run_whole():
+    parts = [Part("A", 1, "Alto", ("North",))]
+    parts += [Part("A", 1, mine, ("North", "South")) for mine in ("Brejo", "Cava")]
+    day = replan_of(dispatched(line(), parts), 120, positions=[Position("A", "Brejo", 110)])
+    assert [each.part.untimed() for each in day.trains[0].past] == [Part("A", 3, "Brejo")]
 
 
 def test_deleting_what_a_committed_train_has_yet_to_use_is_found():

@@ -232,7 +232,9 @@ class _Past:
             if log.guessed:
                 self.doubts.append((name, Doubt.MINE_GUESSED))
         queue_up(self._then, (journey for train in trains.values() for journey in train.journeys))
-        self._time_again({name: self._from_reports(name, trains[name]) for name in self._reported})
+        news = {row.train for row in set(rows).difference(taken_in)}
+        revised = {name: self._from_reports(name, trains[name], name in news) for name in self._reported}
+        self._time_again(revised)
         return faults
 
     def with_new_ready(self, train: Train, was: Train, past: list[Progress]) -> list[Progress]:
@@ -314,8 +316,11 @@ class _Past:
         untimed = was.committed and not any(each.part.work for each in was.past)
         return was.carried or (untimed and not any(each.reports for each in past))
 
-    def _from_reports(self, name: str, itinerary: Itinerary) -> list[Progress]:
-        """Each part's facts up to its last report. One whose reports bear out the plan keeps all of them."""
+    def _from_reports(self, name: str, itinerary: Itinerary, is_news: bool) -> list[Progress]:
+        """Each part's facts up to its last report. One whose reports bear out the plan keeps all of them.
+
+        A train that was free in the plan in force did not leave before Ready, unless the report `is_news`.
+        """
         was, journeys = self._before.train.get(name), itinerary.journeys
         as_planned = [each for each in journeys if each.as_planned(itinerary.settled(each))]
         kept = {task for each in as_planned for task in each.tasks[: 1 + len(each.was.part.work)]}
@@ -324,7 +329,8 @@ class _Past:
             count = max(itinerary.settled(journey), len(kept.intersection(journey.tasks)))
             resumes = journey.tasks[count - 1].end
             if was and count == 1:
-                resumes = max(resumes, was.not_before)
+                ready = resumes if is_news else self._day.train[name].ready + was.delay
+                resumes = max(resumes, was.not_before, ready)
             if journey in as_planned:
                 revised.append(replace(journey.was, reports=tuple(journey.reports())))
             else:
