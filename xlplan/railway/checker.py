@@ -5,7 +5,6 @@ It never asks the dispatcher or the solver, and it computes every figure that an
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 from xlplan.railway.closures import first_fit
 from xlplan.railway.day import Day, Mine, Train
@@ -34,7 +33,8 @@ def check(day: Day, parts: Iterable[Part]) -> Replay:
         stops += (stop for stop in _stops(day, plan, list(members)) if stop.start >= 0)
     for name, queue in _queues(day, trips, back=False).items():
         for index, loadings in _loadings(day, day.mine[name], queue).items():
-            trips[index] = queue[index] = replace(trips[index], loadings=loadings)
+            trip = trips[index]
+            trips[index] = queue[index] = Trip(trip.part, trip.arrive, loadings, trip.progress)
         faults += _broken_at_mine(day, day.mine[name], queue)
     for name, queue in _queues(day, trips, back=True).items():
         faults += _out_of_turn(day, name, queue, back=True)
@@ -144,7 +144,7 @@ def _goes_where_it_may(day: Day, train: Train, trip: Trip, index: int) -> Iterat
     yield from (Violation(Rule.NOT_A_YARD, index, stop) for stop in part.stops if stop not in day.yard)
     if part.mine is not None and part.mine not in day.mine:
         yield Violation(Rule.UNKNOWN_MINE, index, part.mine)
-    if (place := _out_of_reach(day, part)) in day.mine or place in day.yard:
+    if trip.arrive is None and ((place := _out_of_reach(day, part)) in day.mine or place in day.yard):
         yield Violation(Rule.NO_ROUTE, index, place)
     port = day.port_for(part, trip.progress)
     if port is None and part.back is not None:
@@ -270,9 +270,8 @@ def _in_turn(day: Day, place: str, trips: Trips, *, back: bool) -> dict[int, tup
 def _within_demand(day: Day, mine: Mine, trips: Trips) -> Iterator[Violation]:
     """A committed train's late lots are not delivered, so others may make up for them."""
     allowed = day.asked[mine.name].total
-    ordered = sorted(trips.items(), key=lambda item: (not item[1].bound, item[1].load_end or 0))
     lots = {}
-    for index, trip in ordered:
+    for index, trip in sorted(trips.items(), key=lambda item: (not item[1].bound, item[1].load_end or 0)):
         lots[index] = sum(not lot.yesterday and not (trip.bound and lot.late) for lot in trip.loadings)
     used, found = 0, sum(lots.values())
     for index, count in lots.items():

@@ -24,6 +24,8 @@ from xlplan.railway.replay import Replay
 from xlplan.railway.resources import Resource, outages
 
 Minutes: TypeAlias = NDArray[np.int64]
+_Line: TypeAlias = Resource | Activity
+"""What is timed in one step: all the turns at one resource, or one activity that needs none."""
 
 _MOST_DRAWS, _FEWEST_DRAWS = 4096, 256
 _DRAWS_TIMES_TRAINS, _DRAWS_TIMES_ACTIVITIES = 2**19, 2**21
@@ -137,16 +139,8 @@ class _Turn:
     """The minutes of a hold."""
     ends: Sequence[End] = ()
     """Those of a stay."""
-    affects: list["_Line"] = field(default_factory=list)
+    affects: list[_Line] = field(default_factory=list)
     """The lines to time again when it moves."""
-
-
-@dataclass(eq=False)
-class _Line:
-    """All the turns at one resource, or one activity that needs none."""
-
-    resource: Resource | None
-    turns: list[_Turn] = field(default_factory=list)
 
 
 class _Delayed:
@@ -157,7 +151,7 @@ class _Delayed:
         free = [train for train in graph.day.trains if not train.committed]
         self._ready = {train.name: train.ready + train.delay + draws.of(train.name) for train in free}
         self._last: dict[Activity, _Turn] = {}
-        self._lines: dict[Resource, _Line] = {}
+        self._turns: dict[_Line, list[_Turn]] = {}
         self._depths: dict[tuple[_Line, bool], int] = {}
         """How far along a journey each line is met, on the way up and on the way back."""
         depths: dict[Activity, int] = {}
@@ -167,8 +161,7 @@ class _Delayed:
                 depth += 1
                 self._depths[line, activity.back] = max(depth, self._depths.get((line, activity.back), 0))
             depths[activity] = depth
-        for activity, turn in self._last.items():
-            turn.affects += (self._lines[end.resource] for end in activity.frees)
+            self._last[activity].affects += (end.resource for end in activity.frees)
 
     def starts(self) -> dict[Activity, Minutes]:
         """When each activity starts. One sweep is enough if all trains pass places in the same order."""
@@ -177,7 +170,7 @@ class _Delayed:
         for line in order * _MOST_SWEEPS:
             if line in stale:
                 stale.remove(line)
-                for turn, starts in zip(line.turns, self._time(line), strict=True):
+                for turn, starts in zip(self._turns[line], self._time(line), strict=True):
                     if not np.array_equal(starts, turn.starts):
                         turn.starts = starts
                         stale.update(turn.affects)
@@ -185,21 +178,20 @@ class _Delayed:
 
     def _add(self, activity: Activity) -> list[_Line]:
         """Puts an activity in each of its lines, and returns them."""
-        needs: list[tuple[Resource | None, int, Sequence[End]]] = []
+        needs: list[tuple[_Line, int, Sequence[End]]] = []
         if activity.stay and activity.stay.ends:
             needs.append((activity.stay.resource, 0, activity.stay.ends))
         needs += ((resource, minutes, ()) for resource, minutes in activity.holds)
         planned = np.broadcast_to(np.int64(activity.start or 0), len(self._columns))
-        lines, turn, ahead = [], None, [self._last[each] for each in activity.after]
-        for resource, keeps, ends in needs or [(None, 0, ())]:
-            line = _Line(None) if resource is None else self._lines.setdefault(resource, _Line(resource))
+        needs = needs or [(activity, 0, ())]
+        turn, ahead = None, [self._last[each] for each in activity.after]
+        for line, keeps, ends in needs:
             for before in ahead:
                 before.affects.append(line)
             self._last[activity] = turn = _Turn(activity, turn, planned, keeps, ends)
             ahead = [turn]
-            line.turns.append(turn)
-            lines.append(line)
-        return lines
+            self._turns.setdefault(line, []).append(turn)
+        return [line for line, _, _ in needs]
 
     def _asks(self, turn: _Turn) -> Minutes:
         """When an activity would start, were this resource free. Only a lot can be served early."""
@@ -218,13 +210,14 @@ class _Delayed:
 
     def _time(self, line: _Line) -> Minutes:
         """The starts of a line's turns, a row for each."""
-        starts = np.array([self._asks(turn) for turn in line.turns])
-        if line.resource is not None and line.turns[0].ends:
-            self._take_stays(line.turns, starts, self._graph.capacity[line.resource])
-        elif line.resource is not None:
-            self._take_holds(line.turns, starts, line.resource)
-        elif not (activity := line.turns[0].activity).fact:
-            starts = _first_fit(starts, activity.minutes, activity.closed)
+        turns = self._turns[line]
+        starts = np.array([self._asks(turn) for turn in turns])
+        if isinstance(line, Activity):
+            return starts if line.fact else _first_fit(starts, line.minutes, line.closed)
+        if turns[0].ends:
+            self._take_stays(turns, starts, self._graph.capacity[line])
+        else:
+            self._take_holds(turns, starts, line)
         return starts
 
     def _take_holds(self, turns: Sequence[_Turn], starts: Minutes, resource: Resource) -> None:

@@ -14,7 +14,7 @@ from xlplan.railway.checker import check
 from xlplan.railway.closures import last_fit
 from xlplan.railway.day import Day
 from xlplan.railway.occupancy import Occupancy
-from xlplan.railway.plan import Part, Plan, Slot, Span, Wait, WayBack
+from xlplan.railway.plan import NO_FACTS, Part, Plan, Slot, Span, Wait, WayBack
 from xlplan.railway.replay import Replay
 from xlplan.railway.resources import Resource
 
@@ -103,15 +103,15 @@ def _timed(timing: Timing, index: int) -> Part:
     part, progress = graph.plan[index], graph.progress.get(index)
     if (train := graph.day.train.get(part.train)) is None:
         return part
-    facts = progress.part if progress else Part(train.name, 0, None, ready=train.ready + train.delay)
-    ready = facts.ready or 0
+    facts = progress.part if progress else NO_FACTS
+    ready = facts.ready or 0 if progress else train.ready + train.delay
     up = [activity for activity in graph.journeys[index] if not activity.back]
     route, spans, slots = _way(timing, up, train.origin, ready, facts.spans)
     back = None
     if index in graph.returning:
         down = graph.journeys[index][len(up) :]
         loaded = max([spans[-1].end if spans else ready, *(slot.end for slot in slots)])
-        back = WayBack(*_way(timing, down, route[-1], loaded, facts.back.spans if facts.back else ()))
+        back = WayBack(*_way(timing, down, route[-1], loaded, facts.way(back=True).spans))
     lots, mine, stops = part.lots, part.mine, part.stops
     return Part(train.name, lots, mine, stops, route, ready=ready, spans=spans, slots=slots, back=back)
 

@@ -141,7 +141,9 @@ class Part:
     def cycle_ends(self) -> list[int]:
         """When each lot is unloaded or, with no way back, loaded. One left empty ends with the last."""
         ends = [slot.end for slot in (self.back or self).slots]
-        return ends + [max([self.back_end, *ends])] * (self.lots - len(ends))
+        if len(ends) < self.lots:
+            ends += [max([self.back_end, *ends])] * (self.lots - len(ends))
+        return ends
 
     def way(self, back: bool) -> "Way":
         """Its way up or its way `back`, which is empty if it has none."""
@@ -194,6 +196,8 @@ def steps(spans: Iterable[Span]) -> Iterator[Span]:
             reason = reason or span.reason
 
 
+NO_FACTS = Part("", 0, None)
+"""What is past of a part that has not left."""
 Plan: TypeAlias = tuple[Part, ...]
 Way: TypeAlias = Part | WayBack
 Groups: TypeAlias = tuple[tuple[int, ...], ...]
@@ -235,8 +239,5 @@ def divisions(plan: Plan, members: Sequence[int]) -> Iterator[tuple[str, int, Gr
 
 def coupled(plan: Plan, members: Iterable[int], depth: int) -> Groups:
     """The groups in which parts go on after `depth` stops: those with the same next stop stay together."""
-    groups: dict[str | int, list[int]] = {}
-    for index in members:
-        stops = plan[index].stops
-        groups.setdefault(stops[depth] if depth < len(stops) else index, []).append(index)
-    return tuple(tuple(group) for group in groups.values())
+    groups = grouped(members, lambda index: plan[index].stops[depth : depth + 1] or index)
+    return tuple(map(tuple, groups.values()))

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 from xlplan.railway.clock import DAY
 from xlplan.railway.day import Day, Progress
 from xlplan.railway.forecast import short_tomorrow
-from xlplan.railway.plan import Groups, Part, Plan, Span, by_train, grouped, same_orders
+from xlplan.railway.plan import NO_FACTS, Groups, Part, Plan, Span, by_train, grouped, same_orders
 
 
 class Level(IntEnum):
@@ -88,7 +88,7 @@ class Trip:
     @property
     def facts(self) -> Part:
         """What can no longer change of its timetable: nothing, unless its train is committed."""
-        return self.progress.part if self.progress else _NO_FACTS
+        return self.progress.part if self.progress else NO_FACTS
 
     @property
     def load_start(self) -> int | None:
@@ -118,7 +118,6 @@ class Trip:
 
 Trips: TypeAlias = Mapping[int, Trip]
 """Some trips, each by the index of its part in the plan."""
-_NO_FACTS = Part("", 0, None)
 
 
 class Stop(NamedTuple):
