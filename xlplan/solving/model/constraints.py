@@ -86,7 +86,10 @@ def _demand(model: Variables, mine: Destination, deliveries: Sequence[Delivery])
     parts = [(counted, lots) for (_, lots), counted in counts.items()]
     short = model.leading_count(mine.demand)
     model.exactly((*parts, *expected, (short, 1)), mine.demand)
-    _parts_come_whole(model, parts, mine.demand)
+    most = mine.demand
+    if mine.queues and deliveries:
+        most = min(most, turns_left(mine.final.turns, min(each.offer.arrive for each in deliveries)))
+    _parts_come_whole(model, parts, most)
     if not mine.by_days:
         model.owed.append((short, mine.priority))
     if model.problem.expected is not None:
