@@ -9,7 +9,7 @@ import pytest
 import xlplan
 
 PACKAGE = Path(xlplan.__file__).parent
-LEAVES = {"words", "problems", "sheets", "version", "crashlog"}
+LEAVES = {"words", "problems", "sheets", "version", "crashlog", "workers"}
 LAYERS = [
     {"railway"},
     {"solving"},

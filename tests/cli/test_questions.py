@@ -20,7 +20,7 @@ from tests.support.paths import CASES
 from tests.support.workbooks import small_day, write_workbook
 from xlplan.backends.file.file_book import open_book
 from xlplan.sheets.marks import Role
-from xlplan.shift.workers import on_every_core
+from xlplan.workers import on_every_core
 
 MANUAL = [
     ["Train", "Lots", "Mine", "Split at"],
@@ -155,7 +155,7 @@ def test_a_worker_that_dies_leaves_no_item_unanswered():
 @on_several_cores
 def test_workers_end_when_their_parent_is_killed():
     script = (
-        "import os, time; from xlplan.shift.workers import on_every_core\n"
+        "import os, time; from xlplan.workers import on_every_core\n"
         "for _ in on_every_core(time.sleep, [0, 600, 600], print): print('working', flush=True)"
     )
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:

@@ -20,7 +20,7 @@ from xlplan.solving import work
 from xlplan.solving.destination import Destination, Queue
 from xlplan.solving.engines import cbc, highs
 from xlplan.solving.engines.engine import Ending
-from xlplan.solving.engines.highs_process import Result
+from xlplan.solving.engines.highs_worker import Result
 from xlplan.solving.solution import Verdict
 from xlplan.solving.solve import STRICT, RejectedPlan, solve
 

@@ -29,7 +29,7 @@ KILL_A_PARENT_OF_WORKERS = """
 import subprocess, sys, psutil
 work = '''
 import functools, operator, os, time
-from xlplan.shift.workers import on_every_core
+from xlplan.workers import on_every_core
 jobs = [os.getpid, *[functools.partial(time.sleep, 600)] * 2]
 for _, pid in on_every_core(operator.call, jobs, lambda _: 0):
     print(pid, flush=True)

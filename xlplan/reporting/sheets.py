@@ -12,6 +12,7 @@ from xlplan.reporting import cell_styles, plan_tables
 from xlplan.reporting.fitting import column_widths, estimated_heights, row_height
 from xlplan.reporting.outcome import Outcome
 from xlplan.reporting.page import fits_one_page
+from xlplan.reporting.painter import Painter
 from xlplan.reporting.phrases import date_and_time, period
 from xlplan.reporting.snapshot import snapshot
 from xlplan.reporting.summary import empty_summary_sheet, summary_sheet
@@ -66,7 +67,9 @@ _MOST_ROWS_ON_ONE_PAGE = 60
 _NARROWEST = {"split_at": 9, "splits": 8, "route": 16, "order": 30, "reason": 20, "message": 60}
 
 
-def describe(outcome: Outcome, book: Book, grids: Sequence[Grid], *, charts: bool) -> tuple[Sheet, ...]:
+def describe(
+    outcome: Outcome, book: Book, grids: Sequence[Grid], *, charts: bool, painter: Painter | None = None
+) -> tuple[Sheet, ...]:
     """Every output sheet and the snapshot of `grids`, which are the input cells behind the plan."""
     language, names, gantt = outcome.language, titles(book, outcome.language), None
     warning = say(language, "report.out_of_date")
@@ -74,11 +77,8 @@ def describe(outcome: Outcome, book: Book, grids: Sequence[Grid], *, charts: boo
     problems = problems_sheet(outcome.problems, outcome.manual.violations if outcome.manual else (), language)
     sheets = [*_plan_table_sheets(outcome), problems, hidden]
     if charts:
-        # Importing it loads matplotlib, which a run without pictures must not pay for.
-        from xlplan.reporting.pictures.gallery import picture_sheets, summary_picture
-
-        gantt = summary_picture(outcome)
-        sheets += picture_sheets(outcome)
+        gantt, picture_sheets = (painter or Painter()).pictures(outcome)
+        sheets += picture_sheets
     else:
         off = text("report.pictures_off")
         sheets += (_notice(role, off, language) for role in _PICTURE_ROLES if role in book.marked())

@@ -11,6 +11,7 @@ from xlplan.railway.clock import PlanStart
 from xlplan.reading.inputs import Inputs
 from xlplan.reading.read import language_of, read_notes
 from xlplan.reporting.outcome import ManualScore, Outcome
+from xlplan.reporting.painter import Painter
 from xlplan.reporting.sheets import describe, describe_empty, problems_sheet
 from xlplan.sheets.book import Book
 from xlplan.sheets.description import Update
@@ -71,8 +72,11 @@ def plan(
     if afresh and (typed.positions or typed.position_faults):
         where = typed.where("positions", 0, "name") if typed.positions else typed.position_faults[0].where
         situation = situation.warned(warning(text("shift.positions_left_out"), where))
-    stored, outcome = manual_plan(situation) if manual else best_from(situation, options)
-    return _result(book, options, shift.record.with_new(stored), outcome, situation.inputs)
+    painter = Painter()
+    if options.over(situation.inputs).charts and not manual:
+        painter.get_ready()
+    stored, outcome = manual_plan(situation) if manual else best_from(situation, options, painter.begin)
+    return _result(book, options, shift.record.with_new(stored), outcome, situation.inputs, painter)
 
 
 def undo(book: Book, options: Options = DEFAULTS) -> Result:
@@ -96,7 +100,7 @@ def redo(book: Book, options: Options = DEFAULTS) -> Result:
 def show_in_force(book: Book, options: Options = DEFAULTS, record: Record | None = None) -> Result:
     """Writes the result sheets of the plan in force again, by the book's record or by this one."""
     record = record or Record.of(book)
-    return _result(book, options, record, *_in_force(book, options, record))
+    return _result(book, options, record, *_in_force(book, options, record), Painter())
 
 
 def next_day(book: Book, options: Options = DEFAULTS) -> NextDay:
@@ -167,10 +171,13 @@ def _in_force(book: Book, options: Options, record: Record) -> tuple[Outcome, In
     return stored_outcome(record, unchanged, options.language or language_of(book)), unchanged or typed
 
 
-def _result(book: Book, options: Options, record: Record, outcome: Outcome, inputs: Inputs | None) -> Result:
+def _result(
+    book: Book, options: Options, record: Record, outcome: Outcome, inputs: Inputs | None, painter: Painter
+) -> Result:
     results = ResultSheets(book, VISIBLE - {Role.COMPARISON}, outcome.language)
     outcome = replace(outcome, problems=(*results.warnings, *outcome.problems))
-    sheets = describe(outcome, results, inputs.grids if inputs else (), charts=options.over(inputs).charts)
+    grids, charts = inputs.grids if inputs else (), options.over(inputs).charts
+    sheets = describe(outcome, results, grids, charts=charts, painter=painter)
     return Result(outcome, results.update(sheets, Role.SUMMARY, record))
 
 

@@ -20,8 +20,8 @@ from xlplan.shift.planning import Options, best_plan
 from xlplan.shift.record import Record
 from xlplan.shift.situation import Shift, read_inputs
 from xlplan.shift.tomorrow import day_length, with_new_reports
-from xlplan.shift.workers import on_every_core
 from xlplan.words import Language, text
+from xlplan.workers import on_every_core
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 """The last three cannot be read, and are taken so that the report says so."""

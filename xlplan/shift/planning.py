@@ -1,6 +1,6 @@
 """From inputs to a checked and explained plan: ours, the Manual Plan or a stored one."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from time import monotonic
@@ -55,8 +55,13 @@ def best_plan(inputs: Inputs, options: Options) -> Outcome:
     return best_from(Situation(inputs, StoredPlan(day, settings.start, settings.wagons_per_lot)), options)[1]
 
 
-def best_from(situation: Situation, options: Options) -> tuple[StoredPlan, Outcome]:
-    """Solves, checks and explains what is left of the day. Returns the plan to store, and to show."""
+def best_from(
+    situation: Situation, options: Options, checked: Callable[[Outcome], None] = lambda _: None
+) -> tuple[StoredPlan, Outcome]:
+    """Solves, checks and explains what is left of the day. Returns the plan to store, and to show.
+
+    `checked` is given the plan before it is explained.
+    """
     inputs, settings, day = situation.inputs, options.over(situation.inputs), situation.draft.day
     seconds, solver = settings.time_limit, settings.solver
     deadline = monotonic() + seconds
@@ -76,12 +81,13 @@ def best_from(situation: Situation, options: Options) -> tuple[StoredPlan, Outco
     replay = check(day, solution.plan)
     if replay.violations:
         raise Failure(text("shift.failed_the_checker", rule=str(replay.violations[0].rule)))
-    explanation = Explanation()
+    made = _made_now(situation.draft, replay)
+    made = replace(made, verdict=solution.verdict, source=options.model, explanation=Explanation())
+    checked(_without_warnings(replace(situation, draft=made), replay))
     if options.model == "default" and options.explain:
         left, longest = deadline - monotonic(), settings.max_lots_per_train
-        explanation = explain(replay, solution.verdict, left, situation.draft.now, solver, longest)
-    made = replace(situation.draft, verdict=solution.verdict, source=options.model, explanation=explanation)
-    return _made_now(replace(situation, draft=made), replay, manual)
+        made = replace(made, explanation=explain(replay, made.verdict, left, made.now, solver, longest))
+    return made, _outcome(replace(situation, draft=made), replay, manual)
 
 
 def manual_plan(situation: Situation) -> tuple[StoredPlan, Outcome]:
@@ -93,8 +99,8 @@ def manual_plan(situation: Situation) -> tuple[StoredPlan, Outcome]:
     if score.violations:
         raise Refusal(replace(problem, severity="error") for problem in score.violations)
     replay = check(day, (part for train in day.trains for part in score.replay.parts_of[train.name]))
-    made = replace(situation.draft, source="manual", explanation=explain_by_hand(replay))
-    return _made_now(replace(situation, draft=made), replay, score)
+    made = replace(_made_now(situation.draft, replay), source="manual", explanation=explain_by_hand(replay))
+    return made, _outcome(replace(situation, draft=made), replay, score)
 
 
 def stored_outcome(record: Record, inputs: Inputs | None, language: Language) -> Outcome:
@@ -116,26 +122,31 @@ def _nothing_was_typed(draft: StoredPlan) -> bool:
     return same_reports and as_typed(draft.day) == as_typed(draft.before.day)
 
 
-def _made_now(situation: Situation, replay: Replay, manual: ManualScore | None) -> tuple[StoredPlan, Outcome]:
+def _made_now(draft: StoredPlan, replay: Replay) -> StoredPlan:
     """Completes a draft with its plan, the computer's time and, in a replan, the trains that it changes."""
-    draft, changes = situation.draft, []
+    changes = []
     for name in replay.changed:
         was, becomes = replay.day.train[name].previous or (), replay.parts_of[name]
         changes.append(Change(name, tuple(map(Part.untimed, was)), tuple(map(Part.untimed, becomes))))
     replan = draft.replan and replace(draft.replan, changes=tuple(changes))
-    stored = replace(draft, plan=replay.plan, made_at=datetime.now().replace(microsecond=0), replan=replan)
-    return stored, _outcome(replace(situation, draft=stored), replay, manual)
+    return replace(draft, plan=replay.plan, made_at=datetime.now().replace(microsecond=0), replan=replan)
 
 
 def _outcome(situation: Situation, replay: Replay, manual: ManualScore | None) -> Outcome:
     """The plan as it is shown, with the warnings of the inputs and then its own."""
+    outcome = replace(_without_warnings(situation, replay), manual=manual)
+    problems = (*situation.inputs.warnings, *_plan_warnings(outcome, situation.inputs))
+    return replace(outcome, problems=tuple(dict.fromkeys(problems)))
+
+
+def _without_warnings(situation: Situation, replay: Replay) -> Outcome:
     inputs, stored = situation.inputs, situation.draft
     explanation = stored.explanation or explain_by_hand(replay)
     settings = stored.start, stored.wagons_per_lot, inputs.settings.language
     outcome = Outcome(replay, stored.verdict, stored.made_at, stored.source, *settings, explanation)
-    outcome = replace(outcome, replan=stored.replan, manual=manual, understood=stored.understood)
-    problems = (*inputs.warnings, *_plan_warnings(outcome, inputs))
-    return replace(outcome, problems=tuple(dict.fromkeys(problems)), first_plan=situation.first_plan)
+    return replace(
+        outcome, replan=stored.replan, understood=stored.understood, first_plan=situation.first_plan
+    )
 
 
 def score_manual(inputs: Inputs, day: Day) -> ManualScore | None:

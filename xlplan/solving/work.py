@@ -16,7 +16,7 @@ class Tuning:
     finish: bool = True
     """Whether to work on level 4."""
 
-    steps_for_levels: int = 300
+    steps_for_levels: int = 120
     """Of annealing, for each train: on one of the levels before the finish."""
     steps_for_finish: int = 900
     steps_for_days: int = 250
@@ -92,7 +92,7 @@ class Tuning:
     """Scenarios times trains. Fewer are solved before another Python process would have started."""
 
 
-BRIEF = Tuning(brief=True, finish=False, steps_for_levels=100, spans_to_mend=3_000, most_variables=6_000)
+BRIEF = Tuning(brief=True, finish=False, steps_for_levels=30, spans_to_mend=3_000, most_variables=6_000)
 """For a what-if."""
 
 

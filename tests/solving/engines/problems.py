@@ -7,7 +7,8 @@ from random import Random
 import pulp
 import pytest
 
-from xlplan.solving.engines import cbc, highs_process
+from xlplan import workers
+from xlplan.solving.engines import cbc
 
 BOTH = pytest.mark.parametrize("solver", ["cbc", "highs"])
 EVERY_CHOICE = pytest.mark.parametrize("solver", ["auto", "cbc", "highs"])
@@ -36,8 +37,8 @@ def cbc_script(monkeypatch, path, script):
 def highspy_module(folder, source):
     """Meanwhile, HiGHS's process imports this in place of highspy."""
     (folder / "highspy.py").write_text(source)
-    highs_process.dismiss_workers()
+    workers._idle.clear()
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(folder)
         yield
-    highs_process.dismiss_workers()
+    workers._idle.clear()

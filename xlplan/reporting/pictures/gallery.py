@@ -1,7 +1,7 @@
 """Every picture of a plan, and the sheets that hold them: one to a printed page, under a caption."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from xlplan.reporting.outcome import Outcome
@@ -64,6 +64,11 @@ def summary_picture(outcome: Outcome) -> Picture | None:
     with own_style():
         chart = at_a_glance(outcome)
         return _captioned("gantt", chart).picture if chart else None
+
+
+def work(outcome: Outcome, reply: Callable[[object], None]) -> None:
+    """The job of a `Painter`'s worker."""
+    reply((summary_picture(outcome), picture_sheets(outcome)))
 
 
 def _captioned(name: str, chart: Chart) -> Captioned:

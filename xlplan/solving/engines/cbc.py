@@ -6,19 +6,22 @@ PuLP's own runner splits paths at spaces, cannot be interrupted, and reports "Op
 import os
 import re
 import shutil
+import signal
 import subprocess
+import threading
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pulp
 
-from xlplan.solving.engines import processes
-from xlplan.solving.engines.engine import NEAR, Ending, Search, SolverError
+from xlplan.solving.engines.engine import NEAR, Ending, Search, SolverError, own_limit
 from xlplan.solving.solution import SolverFault
+from xlplan.workers import SLICE, exit_text
 
+_NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 _MODEL, _ANSWER = "model.mps", "answer.txt"
 _BOUNDS = re.compile(
     r"(?:Lower bound:|best possible|Continuous objective value is)\s+(-?[\d.]+(?:e[+-]?\d+)?)"
@@ -49,7 +52,7 @@ def run(problem: pulp.LpProblem, seconds: float, search: Search, nodes: int | No
     options = (*_options(search), *(() if nodes is None else ("-maxNodes", str(nodes))))
     try:
         with (
-            processes.tidy_before_dying(),
+            _tidy_before_dying(),
             TemporaryDirectory(prefix="xlplan-", ignore_cleanup_errors=True) as name,
         ):
             folder = Path(name)
@@ -76,12 +79,12 @@ def _options(search: Search) -> tuple[str, ...]:
 
 def _execute(folder: Path, stop: float, options: Sequence[str]) -> tuple[int | None, str]:
     """Its exit status, or None if it had to be killed, and its log."""
-    limit = ("-timeMode", "elapsed", "-seconds", f"{processes.own_limit(stop):.3f}")
+    limit = ("-timeMode", "elapsed", "-seconds", f"{own_limit(stop):.3f}")
     with _start(folder, (_MODEL, *limit, *options, "-solve", "-solution", _ANSWER)) as process:
         try:
             while (left := stop - time.monotonic()) > 0:
                 with suppress(subprocess.TimeoutExpired):
-                    log = process.communicate(timeout=min(left, processes.SLICE))[0]
+                    log = process.communicate(timeout=min(left, SLICE))[0]
                     return process.returncode, log.decode("latin-1")
             process.kill()
             return None, process.communicate()[0].decode("latin-1")
@@ -99,7 +102,7 @@ def _start(folder: Path, arguments: Sequence[str]) -> "subprocess.Popen[bytes]":
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            creationflags=processes.NO_WINDOW,
+            creationflags=_NO_WINDOW,
         )
     except OSError as fault:
         raise _will_not_start(fault.strerror or str(fault)) from fault
@@ -130,7 +133,7 @@ def _answer(folder: Path, exit_status: int, log: str) -> list[str]:
         return answer.splitlines()
     if exit_status >= 0 and not answer and log.strip() and "CBC MILP Solver" not in log:
         raise _will_not_start(log.strip()[-200:])
-    raise SolverError(SolverFault("cbc", "crashed", processes.exit_text(exit_status)))
+    raise SolverError(SolverFault("cbc", "crashed", exit_text(exit_status)))
 
 
 def _read(answer: Sequence[str], log: str, variables: Sequence[pulp.LpVariable]) -> Ending:
@@ -159,3 +162,31 @@ def _bound(log: str) -> float | None:
     """The log rounds its figures, so each is lowered by more than that."""
     bounds = [float(number) for number in _BOUNDS.findall(log)]
     return max((bound - abs(bound) * 1e-5 - 1e-3 for bound in bounds if abs(bound) < 1e30), default=None)
+
+
+class _Signalled(BaseException):
+    pass
+
+
+@contextmanager
+def _tidy_before_dying() -> Iterator[None]:
+    """A SIGTERM or SIGHUP that would end the program at once does so only after the block has cleaned up."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    fatal = [number for number in numbers if in_main_thread and signal.getsignal(number) == signal.SIG_DFL]
+    received: list[int] = []
+
+    def unwind(number: int, _: object) -> None:
+        received.append(number)
+        if len(received) == 1:
+            raise _Signalled
+
+    try:
+        for number in fatal:
+            signal.signal(number, unwind)
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
+        if received:
+            os.kill(os.getpid(), received[0])

@@ -150,5 +150,10 @@ class Engine:
         return ending
 
 
+def own_limit(stop: float) -> float:
+    """The seconds to give a solver that will be killed at `stop`. It looks at its clock only now and then."""
+    return 0.9 * min(max(stop - time.monotonic(), 0.0), 1e6)
+
+
 def _objective(problem: "pulp.LpProblem") -> float:
     return float(sum(cost * (each.varValue or 0) for each, cost in (problem.objective or {}).items()))

@@ -4,6 +4,7 @@ It has no cutoff of its own (`objective_bound` is for linear programs), so ours 
 """
 
 import math
+import sys
 import time
 from array import array
 from collections.abc import Sequence
@@ -11,10 +12,11 @@ from random import Random
 
 import pulp
 
-from xlplan.solving.engines.engine import NEAR, Ending, Search, SolverError
-from xlplan.solving.engines.highs_process import Arrays, Result, solve
-from xlplan.solving.engines.highs_worker import rounded_up
+from xlplan.solving.engines import highs_worker
+from xlplan.solving.engines.engine import NEAR, Ending, Search, SolverError, own_limit
+from xlplan.solving.engines.highs_worker import Arrays, Job, Result, rounded_up
 from xlplan.solving.solution import SolverFault
+from xlplan.workers import Worker, WorkerError
 
 _ALWAYS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}
 """Left to itself, HiGHS calls an answer optimal that is within 0.01% of its bound."""
@@ -25,6 +27,9 @@ _TUNED = {
     "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pool_soft_limit": 20,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+    "presolve_rule_off": 2**14 + 2**15 + 2**16,  # Sparsify, probing and enumeration.
 }
 """Our models end within a few nodes, so these steps cost more than they gain. An older HiGHS skips those that
 it does not know."""
@@ -34,8 +39,6 @@ _EFFORT: dict[str, dict[str, object]] = {
     "flow": {"mip_max_nodes": 100, "presolve": "off"},
     "full": {},
 }
-_FOR_THE_BOUND = {"mip_max_nodes": 200, "mip_heuristic_run_root_reduced_cost": False}
-"""With few whole variables that heuristic fixes hardly any, and so solves the model a second time."""
 _SHARES_KEPT = (1.0, 0.8, 0.8, 0.6, 0.6, 0.6)
 """How much of a relaxed answer each attempt to complete it keeps. Less makes a wider, slower search."""
 
@@ -53,12 +56,12 @@ def run(problem: pulp.LpProblem, seconds: float, search: Search) -> Ending:
     best = Result()
     if search.leading and _counts_in_wholes(model):
         names = {variable.name for variable in search.leading}
-        best = _relax_and_complete(model, [v.name in names for v in variables], stop, options, cutoff)
+        best = _from_relaxed(Job(model, options, cutoff=cutoff), [v.name in names for v in variables], stop)
         enough = max(enough, best.bound + 0.5)
     good_enough = best.objective < (enough if search.effort == "full" else max(enough, cutoff))
     if not (best.timed_out or best.bound > cutoff or good_enough):
         options["objective_target"] = enough
-        whole = solve(model, stop, options, start=best.values or start, cutoff=cutoff)
+        whole = solve(Job(model, options, best.values or start, cutoff), stop)
         best = _better(whole, best)._replace(bound=max(_safe(whole.bound), best.bound))
 
     if search.in_hand is not None and best.bound > search.in_hand + 0.5:
@@ -72,31 +75,55 @@ def run(problem: pulp.LpProblem, seconds: float, search: Search) -> Ending:
     return Ending(found, False, best.timed_out, best.bound if math.isfinite(best.bound) else None)
 
 
-def _relax_and_complete(
-    model: Arrays, leading: Sequence[bool], stop: float, options: dict[str, object], cutoff: float
-) -> Result:
-    """A whole bound, found with only the leading variables whole, and an answer that may reach it.
+def solve(job: Job, stop: float) -> Result:
+    """Has a worker do a job until `stop`, a time of `time.monotonic`. Raises SolverError if HiGHS fails."""
+    if not job.model.costs:
+        rows = zip(job.model.row_least, job.model.row_most, strict=True)
+        return Result(objective=0 if all(low <= 0 <= high for low, high in rows) else math.inf, complete=True)
+    result = Result(timed_out=True)
+    if (limit := own_limit(stop)) <= 0:
+        return result
+    try:
+        worker = Worker.of(highs_worker.__name__)
+        worker.send(job._replace(options={**job.options, "time_limit": limit}))
+        for reply in worker.replies(stop):
+            result = _better(reply, result)
+    except WorkerError as fault:
+        if fault.started:
+            raise SolverError(SolverFault("highs", "crashed", fault.cause)) from fault
+        raise SolverError(SolverFault("highs", "will_not_start", fault.cause, sys.executable)) from fault
+    return result
 
-    Most of the relaxed answer is whole anyway. Keeping that leaves a small model, which gives the answer.
+
+def _from_relaxed(job: Job, leading: Sequence[bool], stop: float) -> Result:
+    """A bound, and an answer that may reach it: first with no variable whole, then with the leading ones.
+
+    Most of a relaxed answer is whole anyway. Keeping that leaves a small model, which gives the answer.
     """
-    whole = array("i", map(min, model.whole, leading))
-    limits = options | _FOR_THE_BOUND
-    relaxed = solve(model._replace(whole=whole), stop, limits, cutoff=cutoff, round_up=True)
-    best = Result(bound=rounded_up(relaxed.bound), timed_out=relaxed.timed_out)
-    if not relaxed.values or best.bound > cutoff:
-        return best
-    draw, target = Random(0), rounded_up(relaxed.objective) + 0.5
-    limits = options | {"mip_max_nodes": 1, "objective_target": target}
-    for share in _SHARES_KEPT:
+    model, best, draw = job.model, Result(), Random(0)
+    for whole, method, shares in (
+        (array("i", [0] * len(leading)), {"solver": "ipm"}, _SHARES_KEPT[:1]),
+        (array("i", map(min, model.whole, leading)), {"mip_max_nodes": 200}, _SHARES_KEPT),
+    ):
+        easier = Job(model._replace(whole=whole), {**job.options, **method}, cutoff=job.cutoff, round_up=True)
+        relaxed = solve(easier, stop)
+        best = best._replace(bound=max(best.bound, rounded_up(relaxed.bound)), timed_out=relaxed.timed_out)
+        if not relaxed.values or best.bound > job.cutoff:
+            break
+        target = rounded_up(relaxed.objective) + 0.5
+        limits = {**job.options, "mip_max_nodes": 1, "objective_target": target}
+        for share in shares:
+            if best.timed_out or best.objective < target:
+                break
+            least = array("d", model.least)
+            for column, value in enumerate(relaxed.values):
+                if model.whole[column] and not leading[column] and value > 0.5 and draw.random() < share:
+                    least[column] = max(least[column], math.floor(value + 1e-6))
+            hopeless = target if best.values else math.inf
+            narrow = solve(Job(model._replace(least=least), limits, best.values, hopeless), stop)
+            best = _better(narrow, best)._replace(bound=best.bound, complete=False)
         if best.timed_out or best.objective < target:
             break
-        least = array("d", model.least)
-        for column, value in enumerate(relaxed.values):
-            if model.whole[column] and not leading[column] and value > 0.5 and draw.random() < share:
-                least[column] = max(least[column], math.floor(value + 1e-6))
-        hopeless = target if best.values else math.inf
-        narrow = solve(model._replace(least=least), stop, limits, start=best.values, cutoff=hopeless)
-        best = _better(narrow, best)._replace(bound=best.bound, complete=False)
     return best
 
 

@@ -79,7 +79,7 @@ class Model:
             cutoff=value() - 0.5,
             in_hand=value() if model.options.complete else None,
             leading=() if by_days else model.leading,
-            suits_highs=by_days,
+            suits_highs=by_days or self._work.tuning.brief,
         )
         if not any(aim.lower_digit for aim, _ in weighted):
             least = (
