@@ -27,7 +27,6 @@ _TUNED = {
     "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pool_soft_limit": 20,
-    "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,
     "presolve_rule_off": 2**14 + 2**15 + 2**16,  # Sparsify, probing and enumeration.
 }
@@ -39,6 +38,8 @@ _EFFORT: dict[str, dict[str, object]] = {
     "flow": {"mip_max_nodes": 100, "presolve": "off"},
     "full": {},
 }
+_SMALL = 2000
+"""With fewer variables, or few whole ones, the reduced-cost heuristic only solves the model a second time."""
 _SHARES_KEPT = (1.0, 0.8, 0.8, 0.6, 0.6, 0.6)
 """How much of a relaxed answer each attempt to complete it keeps. Less makes a wider, slower search."""
 
@@ -49,6 +50,8 @@ def run(problem: pulp.LpProblem, seconds: float, search: Search) -> Ending:
     variables = problem.variables()
     model = _arrays(problem, variables)
     options: dict[str, object] = {**_ALWAYS, **(_TUNED if search.tuned else {}), **_EFFORT[search.effort]}
+    if search.tuned and (search.leading or len(variables) < _SMALL):
+        options["mip_heuristic_run_root_reduced_cost"] = False
     cutoff = math.inf if search.cutoff is None else search.cutoff
     enough = -math.inf if search.enough is None else search.enough
     start = [variable.varValue or 0.0 for variable in variables] if search.warm else ()
