@@ -90,6 +90,12 @@ if sys.platform != "win32":
     os.register_at_fork(after_in_child=_idle.clear)
 
 
+def start_early(module: str) -> None:
+    """Starts a worker that will soon be needed, unless one is idle. If that fails, so will `Worker.of`."""
+    with suppress(WorkerError):
+        _idle[module] = Worker.of(module)
+
+
 def _serve(module: str, pipe: Any, parent: int) -> None:
     """Replies to each job, and then sends None, or a WorkerError if the work has raised."""
     _work_for(parent)

@@ -18,6 +18,7 @@ from typing import NoReturn
 from xlplan.cli.console import Console
 from xlplan.crashlog import log_crash, policy_block
 from xlplan.problems import Failure, Refusal, error
+from xlplan.reporting.painter import get_ready_to_paint
 from xlplan.version import __version__
 from xlplan.words import LANGUAGES, Language, catalogue, say, text
 
@@ -75,6 +76,8 @@ def _run(words: Sequence[str], console: Console) -> int:
     arguments = _parsed(words or ["--help"], console)
     if arguments.model == "paper" and (arguments.replan_from is not None or arguments.use_manual):
         raise Refusal([error(text("cli.paper_plans_only"))])
+    if arguments.command == "run" and arguments.charts is not False:
+        get_ready_to_paint()
     from xlplan.cli.actions import ACTIONS
 
     ACTIONS[arguments.command](arguments, console)

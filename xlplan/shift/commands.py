@@ -11,7 +11,7 @@ from xlplan.railway.clock import PlanStart
 from xlplan.reading.inputs import Inputs
 from xlplan.reading.read import language_of, read_notes
 from xlplan.reporting.outcome import ManualScore, Outcome
-from xlplan.reporting.painter import Painter
+from xlplan.reporting.painter import Painter, get_ready_to_paint
 from xlplan.reporting.sheets import describe, describe_empty, problems_sheet
 from xlplan.sheets.book import Book
 from xlplan.sheets.description import Update
@@ -73,9 +73,13 @@ def plan(
         where = typed.where("positions", 0, "name") if typed.positions else typed.position_faults[0].where
         situation = situation.warned(warning(text("shift.positions_left_out"), where))
     painter = Painter()
-    if options.over(situation.inputs).charts and not manual:
-        painter.get_ready()
-    stored, outcome = manual_plan(situation) if manual else best_from(situation, options, painter.begin)
+    if manual:
+        stored, outcome = manual_plan(situation)
+    elif options.over(situation.inputs).charts:
+        get_ready_to_paint()
+        stored, outcome = best_from(situation, options, painter.begin)
+    else:
+        stored, outcome = best_from(situation, options)
     return _result(book, options, shift.record.with_new(stored), outcome, situation.inputs, painter)
 
 

@@ -17,6 +17,7 @@ def _import_matplotlib() -> None:
     try:
         with warnings.catch_warnings(action="ignore"):
             importlib.import_module("matplotlib.figure")
+            importlib.import_module("matplotlib.backends.backend_agg")
     finally:
         log.setLevel(level)
         if backend is not None:

@@ -118,12 +118,9 @@ class Move:
     """The mine at which its part then stays."""
 
 
-def limited_holds(day: Day, site: Site, minutes: int) -> list[Hold]:
+def holds_at(day: Day, site: Site, minutes: int) -> list[Hold]:
     """What work of this length keeps from others."""
-    if site.kind == "start":
-        return []
-    found = holds(day, site.kind, site.place, site.toward, minutes)
-    return [hold for hold in found if hold.minutes and capacity(day, hold.resource) is not None]
+    return [] if site.kind == "start" else holds(day, site.kind, site.place, site.toward, minutes)
 
 
 def site_of(work: Span) -> Site:

@@ -114,7 +114,7 @@ class Outset:
             parts.append(part)
         for work in {work for part in parts for work in part.all_work}:
             site = moves.site_of(work)
-            for resource, minutes in moves.limited_holds(self.day, site, work.end - work.start):
+            for resource, minutes in moves.holds_at(self.day, site, work.end - work.start):
                 self.taken[resource].append((work.start, work.start + minutes, 1))
         self.counted["pins",] += train.name in best.pins_held
         changed = [Tally(("changed",))] * (train.previous is not None)

@@ -18,7 +18,7 @@ from xlplan.railway.closures import Closed, first_fit
 from xlplan.railway.replay import Level
 from xlplan.railway.resources import Resource, capacity
 from xlplan.railway.turns import outages, turns
-from xlplan.solving.flow.moves import NEVER, Move, Pool, Site, Stock, limited_holds, moves_from
+from xlplan.solving.flow.moves import NEVER, Move, Pool, Site, Stock, holds_at, moves_from
 from xlplan.solving.flow.outset import Outset
 from xlplan.solving.integer_program import IntegerProgram, Sum, TooLarge
 from xlplan.solving.work import Work
@@ -142,7 +142,7 @@ class Program(IntegerProgram):
         minutes = max(move.minutes for move in moves)
         first, last = min(first for first, _ in moves.values()), max(last for _, last in moves.values())
         step = self._step * (4 if site.kind == "split" and self._step > FINE else 1)
-        period = max((held for _, held in limited_holds(self._day, site, minutes)), default=0) or step
+        period = max((held for _, held in holds_at(self._day, site, minutes)), default=0) or step
         period *= max(1, step // period)
         pieces, most = -(-period // step), NEVER
         if site.kind == "load" and self._by_turns(site.place):
@@ -158,7 +158,7 @@ class Program(IntegerProgram):
 
     def _grid_by_turns(self, move: Move, loadings: Iterable[int], edges: set[int]) -> list[int]:
         """The stretches of a last run: it is just in time for a turn, or just ahead of a run that is."""
-        held = max((held for _, held in limited_holds(self._day, move.site, move.minutes)), default=0)
+        held = max((held for _, held in holds_at(self._day, move.site, move.minutes)), default=0)
         ahead = (0, held, 2 * held) if held > self._day.mine[move.enters or ""].load_minutes else (0,)
         return sorted({*edges, *(turn - move.gives[0].after - lead for turn in loadings for lead in ahead)})
 
@@ -236,7 +236,7 @@ class Program(IntegerProgram):
         """At no minute is more of a resource held than it has."""
         held: dict[Resource, dict[tuple[int, int], Sum]] = defaultdict(lambda: defaultdict(list))
         for move, first, last, times in self.starts:
-            for resource, minutes in limited_holds(self._day, move.site, move.minutes):
+            for resource, minutes in holds_at(self._day, move.site, move.minutes):
                 if last < first + minutes:
                     held[resource][last, first + minutes].append((times, 1))
         for resource, spans in held.items():
