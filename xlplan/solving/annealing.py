@@ -97,7 +97,8 @@ class Walk:
 
     def run(self, steps: int, first_heat: float, last_heat: float, work: Work, enough: int = 0) -> Draft:
         """The best plan within so many steps for each train, or the first that gains `enough`, if given."""
-        steps = min(steps * max(len(self._trains), 4), work.tuning.most_steps) if self._trains else 0
+        most = work.tuning.most_steps // (2 if self._problem.by_days else 1)
+        steps = min(steps * max(len(self._trains), 4), most) if self._trains else 0
         best, gained, most_gained = dict(self.draft.decisions), 0, 0
         expovariate = Random(1).expovariate
         for step in range(steps):

@@ -22,8 +22,8 @@ class Tuning:
     steps_for_days: int = 250
     """For the finish under a programme, where each step is slower."""
     steps_for_risk: int = 600
-    most_steps: int = 35_000
-    """Of one annealing, however many the trains."""
+    most_steps: int = 70_000
+    """Of one annealing, however many the trains. Half as many under a programme."""
     heat: float = 0.25
     """The mean loss that a step may accept, in units of the level that is worked on."""
     timetable_heat: float = 0.8

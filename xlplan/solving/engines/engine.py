@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 NEAR = 0.004
 """How close to its bound, as a share of the objective, a `near` search must come."""
-_NODES_FOR_CBC = 50
-"""CBC ends most models of a day within these, before HiGHS would have started."""
+_NODES_FOR_CBC = 8
+"""CBC ends most models of a day within these, before HiGHS would have started. HiGHS ends the rest sooner."""
 _VARIABLES_FOR_CBC = 5000
 """On a larger model its first node alone takes seconds, and seldom ends the search."""
 

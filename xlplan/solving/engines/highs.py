@@ -39,7 +39,7 @@ _EFFORT: dict[str, dict[str, object]] = {
     "full": {},
 }
 _SMALL = 2000
-"""With fewer variables, or few whole ones, the reduced-cost heuristic only solves the model a second time."""
+"""With fewer variables, relaxing a model or fixing some by their reduced costs only solves it twice."""
 _SHARES_KEPT = (1.0, 0.8, 0.8, 0.6, 0.6, 0.6)
 """How much of a relaxed answer each attempt to complete it keeps. Less makes a wider, slower search."""
 
@@ -57,7 +57,7 @@ def run(problem: pulp.LpProblem, seconds: float, search: Search) -> Ending:
     start = [variable.varValue or 0.0 for variable in variables] if search.warm else ()
 
     best = Result()
-    if search.leading and _counts_in_wholes(model):
+    if search.leading and len(variables) >= _SMALL and _counts_in_wholes(model):
         names = {variable.name for variable in search.leading}
         best = _from_relaxed(Job(model, options, cutoff=cutoff), [v.name in names for v in variables], stop)
         enough = max(enough, best.bound + 0.5)
