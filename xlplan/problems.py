@@ -48,7 +48,7 @@ class Refusal(Exception):
 
 
 class Failure(Exception):
-    """A foreseen mishap that is not the input's fault, such as a full disk. Exit status 1."""
+    """A foreseen failure for which the input is not to blame, such as a full disk. Exit status 1."""
 
     def __init__(self, text: Text) -> None:
         self.text = text

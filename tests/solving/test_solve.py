@@ -93,7 +93,7 @@ def test_a_solver_that_rules_out_the_plan_in_hand_has_failed_and_the_other_takes
     monkeypatch.setattr(highs, "solve", lambda *_, **__: Result(bound=math.inf, complete=True))
     day = named("night-splits-s2")
     alone = solve(day, 600, finish=False, solver="highs").verdict
-    assert (alone.proven, [mishap.kind for mishap in alone.mishaps]) == (False, ["wrong"])
+    assert (alone.proven, [fault.kind for fault in alone.mishaps]) == (False, ["wrong"])
     solution = solve(day, 600, finish=False)
     assert (solution.verdict.solver, check(day, solution.plan).score[:4]) == ("cbc", (0, 0, 0, 2))
 

@@ -16,7 +16,7 @@ from xlplan.railway.day import Day, Mine, Train, Yard
 from xlplan.railway.dispatcher import dispatch, dispatched
 from xlplan.railway.plan import Part, Plan, Wait
 from xlplan.railway.replay import Replay, Rule
-from xlplan.solving.work import Tuning
+from xlplan.solving.budget import Tuning
 
 
 class Obstacle(IntEnum):

@@ -13,7 +13,7 @@ from xlplan.explaining.trials import Trials, is_vast, with_parts
 from xlplan.railway.day import Day, Mine, Train
 from xlplan.railway.forecast import expected_lots, unloaded_in
 from xlplan.railway.replay import Replay, Trip
-from xlplan.solving.work import Tuning
+from xlplan.solving.budget import Tuning
 
 
 def beyond_help(replay: Replay, need: Need) -> Shortfall | None:

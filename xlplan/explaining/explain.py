@@ -11,9 +11,9 @@ from xlplan.explaining.remedies import Remedies, better_make_up
 from xlplan.explaining.trials import Trials, gain
 from xlplan.explaining.what_if import changed, unpinned
 from xlplan.railway.replay import Level, Replay
+from xlplan.solving.budget import Tuning
 from xlplan.solving.solution import SolverChoice, Verdict
 from xlplan.solving.solve import STRICT
-from xlplan.solving.work import Tuning
 
 
 def explain(

@@ -22,7 +22,7 @@ from xlplan.railway.clock import DAY, MOST_HORIZON_DAYS
 from xlplan.railway.day import Day, Position, Train
 from xlplan.railway.plan import Part, Plan
 from xlplan.railway.replay import Level, Replay, Trip
-from xlplan.solving.work import Tuning
+from xlplan.solving.budget import Tuning
 
 
 @dataclass

@@ -10,9 +10,9 @@ from xlplan.railway.day import Day
 from xlplan.railway.dispatcher import dispatched
 from xlplan.railway.plan import Part, Plan
 from xlplan.railway.replay import Replay
+from xlplan.solving.budget import Tuning
 from xlplan.solving.solution import SolverChoice
 from xlplan.solving.solve import solve_briefly
-from xlplan.solving.work import Tuning
 
 
 def is_vast(day: Day) -> bool:

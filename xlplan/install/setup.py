@@ -48,6 +48,6 @@ def connect(computer: Computer, python: Path) -> None:
             write_whole(path, content)
             if content.startswith(b"#!"):
                 path.chmod(0o755)
-    except OSError as mishap:
+    except OSError as fault:
         key = "install.mac_denied" if isinstance(computer, Mac) else "install.cannot_write"
-        raise Failure(text(key, path=str(mishap.filename), cause=mishap.strerror or str(mishap))) from mishap
+        raise Failure(text(key, path=str(fault.filename), cause=fault.strerror or str(fault))) from fault

@@ -50,8 +50,8 @@ def _last_error(python: Path, *arguments: str, activated: bool = False) -> str |
         run = partial(subprocess.call, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=log)
         try:
             status = run([python, *arguments], cwd=python.parent, env=environment, timeout=SECONDS_TO_WAIT)
-        except (OSError, subprocess.TimeoutExpired) as mishap:
-            return str(mishap)
+        except (OSError, subprocess.TimeoutExpired) as fault:
+            return str(fault)
         log.seek(0)
         return (log.read().strip() or f"exit {status}").splitlines()[-1].rstrip(".") if status else None
 

@@ -1,6 +1,6 @@
 """Each command reads a book, and returns what to show and what to write. None of them writes.
 
-They raise Refusal if the input is wrong, and Failure for a foreseen mishap.
+They raise Refusal if the input is wrong, and Failure if something else that was foreseen goes wrong.
 """
 
 from dataclasses import replace

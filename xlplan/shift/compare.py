@@ -29,8 +29,8 @@ from xlplan.shift.planning import Options, best_from
 from xlplan.shift.result_sheets import sheet_update
 from xlplan.shift.situation import Shift, Situation, read_inputs
 from xlplan.shift.variants import Variant, inputs_alone
+from xlplan.solving.budget import Tuning
 from xlplan.solving.solve import solve_briefly
-from xlplan.solving.work import Tuning
 from xlplan.words import Text, text
 from xlplan.workers import on_every_core
 

@@ -7,10 +7,10 @@ from operator import mul, sub
 from random import Random
 
 from xlplan.railway.replay import Level, Score
+from xlplan.solving.budget import Budget
+from xlplan.solving.choices import Decision, Departure
 from xlplan.solving.destination import Queue, Visit
 from xlplan.solving.draft import Draft, Move
-from xlplan.solving.options import Decision, Departure
-from xlplan.solving.work import Work
 
 _HELD = -1
 _DAYS_TRIED = 3
@@ -19,7 +19,7 @@ _MINUTES_FOR_A_LOT_AT_RISK = 10**6
 """So many that risk comes before the finish."""
 
 
-def filled(draft: Draft, work: Work, *, split: bool = False) -> Draft:
+def filled(draft: Draft, budget: Budget, *, split: bool = False) -> Draft:
     """A copy in which each held train, pinned and early ones first, goes to where it gains most.
 
     With `split`, a train is divided among the mines that still want lots.
@@ -28,11 +28,11 @@ def filled(draft: Draft, work: Work, *, split: bool = False) -> Draft:
     trains = draft.problem.trains
     held_whole = (number for number, each in draft.decisions.items() if not each.sent and not each.splits)
     for number in sorted(held_whole, key=lambda n: (trains[n].send_to is None, trains[n].start)):
-        if work.timer.overdue():
+        if budget.timer.overdue():
             break
         decisions = walk.split_decisions(number) if split else walk.whole_decisions(number)
         best = None
-        for decision, queues in islice(decisions, work.tuning.mines_tried):
+        for decision, queues in islice(decisions, budget.tuning.mines_tried):
             cost = walk.cost_of_levels({number: decision}, queues)
             if cost < (best[0] if best else 0):
                 best = cost, decision, queues
@@ -41,29 +41,29 @@ def filled(draft: Draft, work: Work, *, split: bool = False) -> Draft:
     return walk.draft
 
 
-def lowered(draft: Draft, level: Level, least: int, work: Work) -> Draft:
+def lowered(draft: Draft, level: Level, least: int, budget: Budget) -> Draft:
     """The best plan that annealing finds while it works on one level, which no plan has below `least`."""
     walk = Walk(draft, level)
     weight = walk.weights[level]
-    heat = work.tuning.heat * weight
+    heat = budget.tuning.heat * weight
     if level in (Level.UNMET_WEIGHT, Level.TOMORROW):
         heat *= min(mine.priority for mine in draft.problem.mines)
     enough = (draft.score()[level] - least) * weight - weight // 2
-    return walk.run(work.tuning.steps_for_levels, heat, heat, work, enough)
+    return walk.run(budget.tuning.steps_for_levels, heat, heat, budget, enough)
 
 
-def finished_earlier(draft: Draft, work: Work) -> Draft:
+def finished_earlier(draft: Draft, budget: Budget) -> Draft:
     """The plan with the earliest finish that annealing finds. It takes a gain at any level, and no loss."""
     heat = max((mine.minutes for mine in draft.problem.mines), default=0)
-    steps = work.tuning.steps_for_days if draft.problem.by_days else work.tuning.steps_for_finish
-    return Walk(draft, Level.FINISH).run(steps, heat, 0, work)
+    steps = budget.tuning.steps_for_days if draft.problem.by_days else budget.tuning.steps_for_finish
+    return Walk(draft, Level.FINISH).run(steps, heat, 0, budget)
 
 
-def sturdier(draft: Draft, delay: int, work: Work, steps: int) -> Draft:
+def sturdier(draft: Draft, delay: int, budget: Budget, steps: int) -> Draft:
     """The same, but first for the fewest lots at risk when trains are late by `delay` minutes on average."""
-    heat = work.tuning.heat * _MINUTES_FOR_A_LOT_AT_RISK
-    found = Walk(draft, Level.FINISH, delay).run(steps, heat, 0, work)
-    return Walk(found, Level.FINISH, delay).run(steps // 6, 0, 0, work)
+    heat = budget.tuning.heat * _MINUTES_FOR_A_LOT_AT_RISK
+    found = Walk(draft, Level.FINISH, delay).run(steps, heat, 0, budget)
+    return Walk(found, Level.FINISH, delay).run(steps // 6, 0, 0, budget)
 
 
 class Walk:
@@ -74,13 +74,13 @@ class Walk:
 
     def __init__(self, draft: Draft, level: Level, delay: int = 0) -> None:
         """Short tomorrow is slow to work out, so it counts only from its own `level` on."""
-        self.draft = Draft(draft.options, draft.decisions)
-        self._options, self._mines = draft.options, draft.problem.mines
+        self.draft = Draft(draft.choices, draft.decisions)
+        self._choices, self._mines = draft.choices, draft.problem.mines
         self._problem = problem = draft.problem
         self._choose, self._delay = Random(0), delay
         self._random = self._choose.random
         unsure = {number for number, running in problem.running.items() if len(running.lots) != 1}
-        self._trains = [n for n, way in draft.options.whole.items() if any(way.longest) and n not in unsure]
+        self._trains = [n for n, way in draft.choices.whole.items() if any(way.longest) and n not in unsure]
         self._movable = set(self._trains)
         self._reach: dict[int, list[int]] = {}
 
@@ -95,14 +95,14 @@ class Walk:
         self._tomorrow = draft.tomorrow({})
         self._risks = [self._risk(mine, queue) for mine, queue in enumerate(draft.queues)]
 
-    def run(self, steps: int, first_heat: float, last_heat: float, work: Work, enough: int = 0) -> Draft:
+    def run(self, steps: int, first_heat: float, last_heat: float, budget: Budget, enough: int = 0) -> Draft:
         """The best plan within so many steps for each train, or the first that gains `enough`, if given."""
-        most = work.tuning.most_steps // (2 if self._problem.by_days else 1)
+        most = budget.tuning.most_steps // (2 if self._problem.by_days else 1)
         steps = min(steps * max(len(self._trains), 4), most) if self._trains else 0
         best, gained, most_gained = dict(self.draft.decisions), 0, 0
         expovariate = Random(1).expovariate
         for step in range(steps):
-            if not step % 128 and work.timer.expired():
+            if not step % 128 and budget.timer.expired():
                 break
             move = self._random_move()
             if move and (queues := self.draft.queues_after(move)) is not None:
@@ -112,7 +112,7 @@ class Walk:
                     best, most_gained = dict(self.draft.decisions), gained
                     if 0 < enough <= gained:
                         break
-        return Draft(self._options, best)
+        return Draft(self._choices, best)
 
     def propose(self, number: int | None, allowed: float, tried: set[object]) -> Move:
         """A move, of this train if it can move, that loses no level and at most `allowed` of the finish.
@@ -156,21 +156,21 @@ class Walk:
 
     def _random_decision(self, number: int, wanted: list[int]) -> Decision:
         """The train whole, or split at one yard, for mines that want lots. It lowers `wanted` by them."""
-        options, rest = self._options, self._problem.trains[number].lots
-        way = options.whole[number]
-        if options.stops(number) and self._random() < 0.4:
-            way = self._choose.choice(options.stops(number))
+        choices, rest = self._choices, self._problem.trains[number].lots
+        way = choices.whole[number]
+        if choices.stops(number) and self._random() < 0.4:
+            way = self._choose.choice(choices.stops(number))
         sent = []
         for mine in self._choose.sample(range(len(wanted)), len(wanted)):
             lots = min(rest, wanted[mine], way.longest[mine])
             if way.stops and lots:
                 lots = max(self._choose.randint(1, lots), self._choose.randint(1, lots))
-            if lots and (way.stops or lots == rest) and (visit := options.visit(number, way, mine, lots)):
+            if lots and (way.stops or lots == rest) and (visit := choices.visit(number, way, mine, lots)):
                 sent.append(visit)
                 rest -= lots
-        decision = options.decision(number, sent)
-        if (way.stops and not decision.splits) or options.redone(number, decision) is None:
-            return options.decision(number, ())
+        decision = choices.decision(number, sent)
+        if (way.stops and not decision.splits) or choices.redone(number, decision) is None:
+            return choices.decision(number, ())
         for visit in sent:
             wanted[visit.mine] -= visit.lots
         return decision
@@ -186,11 +186,11 @@ class Walk:
 
     def whole_decisions(self, number: int) -> Iterator[tuple[Decision, dict[int, Queue]]]:
         """A held train sent whole: to each mine, the neediest first, on the first day that fits."""
-        whole, lots = self._options.whole[number], self._problem.trains[number].lots
+        whole, lots = self._choices.whole[number], self._problem.trains[number].lots
         for mine in self._neediest(whole, lots):
             first = self._mines[mine].day_of(whole.moment + whole.minutes[mine])
             for day in range(first, first + _DAYS_TRIED):
-                if (visit := self._options.visit(number, whole, mine, lots, day)) is None:
+                if (visit := self._choices.visit(number, whole, mine, lots, day)) is None:
                     break
                 if (queues := self.draft.queues_after({number: Decision((visit,))})) is not None:
                     yield Decision((visit,)), queues
@@ -198,24 +198,24 @@ class Walk:
 
     def split_decisions(self, number: int) -> Iterator[tuple[Decision, dict[int, Queue]]]:
         """A held train divided: at each yard, into the longest parts that the neediest mines can take."""
-        options, train = self._options, self._problem.trains[number]
-        if not self._neediest(options.whole[number], 1):
+        choices, train = self._choices, self._problem.trains[number]
+        if not self._neediest(choices.whole[number], 1):
             return
         parts = self._problem.most_splits(number) + 1
-        for stop in options.stops(number):
+        for stop in choices.stops(number):
             sent: list[Visit] = []
             rest, queues = train.lots, None
             for mine in self._neediest(stop, 1) * parts:
                 for lots in range(min(rest, train.lots - 1, stop.longest[mine]), 0, -1):
-                    visit = options.visit(number, stop, mine, lots)
+                    visit = choices.visit(number, stop, mine, lots)
                     assert visit is not None
-                    more = options.decision(number, [*sent, visit])
+                    more = choices.decision(number, [*sent, visit])
                     allowed = more.splits < parts and len(more.sent) <= (train.locomotives or parts)
                     if allowed and (found := self.draft.queues_after({number: more})):
                         sent, rest, queues = list(more.sent), rest - lots, found
                         break
             if queues and (not rest or stop.place == train.origin):
-                yield options.decision(number, sent), queues
+                yield choices.decision(number, sent), queues
 
     def _neediest(self, departure: Departure, lots: int) -> list[int]:
         """The mines that could take such a part: by priority, then by how soon their lots must set off."""
@@ -256,7 +256,7 @@ class Walk:
         cost = decision.splits * weights[Level.SPLITS]
         if not decision.sent:
             cost += problem.pin_weight(number) * weights[Level.PINS_HELD]
-        if self._options.changes(number, decision):
+        if self._choices.changes(number, decision):
             cost += weights[Level.CHANGED]
         if decision.held and problem.day.look_ahead:
             cost += sum(lots for lots, _ in decision.held) * weights[Level.HELD_LOTS]
@@ -299,7 +299,7 @@ class Walk:
 
     def _random_place(self, part: Visit) -> tuple[int, int]:
         """A mine that its train can reach, or none, and the day of its arrival or one soon after."""
-        draw, whole = self._random, self._options.whole[part.train]
+        draw, whole = self._random, self._choices.whole[part.train]
         if part.train not in self._reach:
             self._reach[part.train] = [_HELD, *(mine for mine, lots in enumerate(whole.longest) if lots)]
         mine = self._reach[part.train][int(draw() * len(self._reach[part.train]))]
@@ -309,14 +309,14 @@ class Walk:
 
     def _send(self, move: dict[int, Decision], part: Visit, mine: int, day: int) -> Visit | None:
         """Adds to a move that a part goes to a mine on a day, or is held. None if it cannot."""
-        number, options = part.train, self._options
+        number, choices = part.train, self._choices
         decision = move.get(number, self.draft.decisions[number])
         if mine == _HELD:
             if decision.splits or number in self._problem.running or part.mine == _HELD:
                 return None
-            move[number] = options.decision(number, ())
+            move[number] = choices.decision(number, ())
             return part._replace(mine=_HELD)
-        visit = options.visit(number, options.after(number, part.stops), mine, part.lots, day)
+        visit = choices.visit(number, choices.after(number, part.stops), mine, part.lots, day)
         if visit is None or visit == part:
             return None
         if decision.splits:
@@ -332,14 +332,14 @@ class Walk:
         problem, decisions = self._problem, self.draft.decisions
         wanted = {one: decisions[other], other: decisions[one]}
         if problem.trains[one].lots != problem.trains[other].lots or other in problem.running:
-            if decisions[one].held or not (yards := self._options.stops(one)):
+            if decisions[one].held or not (yards := self._choices.stops(one)):
                 return None
             stops = yards[int(self._random() * len(yards))].stops
             sent = tuple(visit._replace(stops=stops) for visit in decisions[one].sent)
             wanted = {one: Decision(sent)}
         move = {}
         for number, decision in wanted.items():
-            if (own := self._options.redone(number, decision)) is None:
+            if (own := self._choices.redone(number, decision)) is None:
                 return None
             move[number] = own
         return move

@@ -10,10 +10,10 @@ from xlplan.railway.clock import DAY
 from xlplan.railway.forecast import served
 from xlplan.railway.plan import Part, Plan, by_train
 from xlplan.railway.replay import Score
+from xlplan.solving.budget import Budget
+from xlplan.solving.choices import Choices, Decision
 from xlplan.solving.destination import Booked, Queue
-from xlplan.solving.options import Decision, Options
 from xlplan.solving.remaining import is_redirected
-from xlplan.solving.work import Work
 
 Move: TypeAlias = Mapping[int, Decision]
 """New decisions for some trains, by their numbers."""
@@ -22,11 +22,11 @@ Move: TypeAlias = Mapping[int, Decision]
 class Draft:
     """A decision for each train, and the queues that follow from them."""
 
-    def __init__(self, options: Options, decisions: Mapping[int, Decision | None] | None = None) -> None:
+    def __init__(self, choices: Choices, decisions: Mapping[int, Decision | None] | None = None) -> None:
         """Gives each train its decision, if that fits. A running part without one keeps its mine."""
-        self.options = options
-        self.problem = problem = options.problem
-        self.decisions = {number: options.decision(number, ()) for number in problem.trains}
+        self.choices = choices
+        self.problem = problem = choices.problem
+        self.decisions = {number: choices.decision(number, ()) for number in problem.trains}
         self.queues = [mine.queue(mine.booked) or Queue(mine.booked, 0, 0) for mine in problem.mines]
         self.wanted = [mine.demand for mine in problem.mines]
         self.splits = 0
@@ -38,17 +38,17 @@ class Draft:
         if problem.running.keys() <= given.keys() and self.take(given):
             return
         for number, running in problem.running.items():
-            for decision in (given.pop(number, None), options.kept[number]):
+            for decision in (given.pop(number, None), choices.kept[number]):
                 if decision and (decision.sent or not running.lots.start) and self.take({number: decision}):
                     break
         for number, decision in given.items():
             self.take({number: decision})
 
     @classmethod
-    def of(cls, options: Options, plan: Plan) -> "Draft":
+    def of(cls, choices: Choices, plan: Plan) -> "Draft":
         """The decisions of a plan that was valid on some day, as far as they still are."""
-        parts, trains = by_train(plan), options.problem.trains.items()
-        return cls(options, {n: options.adopt(n, parts.get(t.name, ()), days=True) for n, t in trains})
+        parts, trains = by_train(plan), choices.problem.trains.items()
+        return cls(choices, {n: choices.adopt(n, parts.get(t.name, ()), days=True) for n, t in trains})
 
     def take(self, move: Move) -> bool:
         """Makes a move. Returns False, and changes nothing, if it breaks a rule."""
@@ -103,7 +103,7 @@ class Draft:
             if number not in problem.running:
                 held += sum(lots for lots, _ in decision.held)
             name = problem.trains[number].name
-            if self.options.changes(number, decision) and not is_redirected(problem.day.train[name]):
+            if self.choices.changes(number, decision) and not is_redirected(problem.day.train[name]):
                 changed.add(name)
         own = Score(
             pins,
@@ -128,7 +128,7 @@ class Draft:
             suppliers += queue.suppliers
         return short - sum(p for p, is_served in zip(priorities, served(suppliers), strict=True) if is_served)
 
-    def window(self, free: Sequence[int], days: int, work: Work) -> "Draft":
+    def window(self, free: Sequence[int], days: int, budget: Budget) -> "Draft":
         """A draft of some of the trains, over the first so many days. The others keep their decisions."""
         problem, is_free = self.problem, set(free)
         booked = {mine.name: list(problem.booked.get(mine.name, ())) for mine in problem.mines}
@@ -151,7 +151,7 @@ class Draft:
             splits_left=splits_left,
             waits_until=last + DAY,
         )
-        return Draft(Options(smaller, work), self.decisions)
+        return Draft(Choices(smaller, budget), self.decisions)
 
     def plan(self, move: Move | None = None) -> Plan:
         """The parts of every train, with their orders to wait. With a move: those of its trains, after it."""

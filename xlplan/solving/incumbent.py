@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from xlplan.railway.replay import Level, Score
+from xlplan.solving.choices import Choices
 from xlplan.solving.destination import Destination, Target, turns_left
 from xlplan.solving.draft import Draft
-from xlplan.solving.options import Options
 from xlplan.solving.solution import Prover
 
 
@@ -20,7 +20,7 @@ class Incumbent:
     def __init__(self, first: Draft) -> None:
         self.best = first
         self.score = first.score()
-        self.counted = _least_score(first.options)
+        self.counted = _least_score(first.choices)
         """For each level by itself, a figure that no plan is below."""
         self.bound = self.counted
         """No plan has a lower score."""
@@ -46,18 +46,18 @@ class Incumbent:
         return first_open(self.score, self.bound, up_to)
 
 
-def _least_score(options: Options) -> Score:
+def _least_score(choices: Choices) -> Score:
     """Counting: for each level, what no plan can beat even if each lot travels alone."""
-    problem = options.problem
-    if not options.has_every_train:
+    problem = choices.problem
+    if not choices.has_every_train:
         return problem.base
     # No part of a train arrives sooner than the whole train could.
     arrivals: list[list[tuple[int, int, int]]] = [[] for _ in problem.mines]
     pins = changed = free_lots = 0
     for number, train in problem.trains.items():
-        whole = options.whole[number]
+        whole = choices.whole[number]
         pins += train.send_to is not None and max(whole.longest, default=0) < train.lots
-        changed += train.previous is not None and options.kept[number] is None
+        changed += train.previous is not None and choices.kept[number] is None
         if number not in problem.running:
             free_lots += train.lots
         for index, lots in enumerate(whole.longest):

@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 import pulp
 
+from xlplan.solving.budget import Budget, Timer
 from xlplan.solving.engines.engine import Ending, Search
-from xlplan.solving.work import Timer, Work
 
 Terms: TypeAlias = Iterable[tuple[pulp.LpVariable, int]]
 """A sum: each variable with its factor. A variable may come more than once."""
@@ -45,12 +45,12 @@ class IntegerProgram:
         """Adds a row."""
         self._add_row(terms, pulp.LpConstraintEQ, amount)
 
-    def minimise(self, terms: Terms, search: Search, work: Work) -> Ending:
+    def minimise(self, terms: Terms, search: Search, budget: Budget) -> Ending:
         """Has a solver lower this sum, within the time that is left."""
         self.program.setObjective(_total(terms))
-        ending = work.engine.run(self.program, work.timer.left(), search)
+        ending = budget.engine.run(self.program, budget.timer.left(), search)
         if ending.timed_out:
-            work.timer.cut_short()
+            budget.timer.cut_short()
         return ending
 
     def _add_row(self, terms: Terms, sense: int, amount: int) -> None:

@@ -35,7 +35,7 @@ class SolverFault:
 
 @dataclass(frozen=True)
 class Verdict:
-    """How much of a plan is proven, and by what."""
+    """How much of a plan is proven, and by what. The names of its fields are stored with the plan."""
 
     proven: bool
     """Levels 0 to 3."""
@@ -61,9 +61,9 @@ class Verdict:
         return (score.pins_held, score.unmet_weight, score.splits, score.changed)[self.open_level or 0]
 
     def warnings(self) -> tuple[Problem, ...]:
-        """One for each mishap, with what it means for the plan."""
+        """One for each fault, with what it means for the plan."""
         key = "solving.proven_anyway" if self.proven else "solving.best_so_far"
-        return tuple(warning(text(key, mishap=each.text())) for each in self.mishaps)
+        return tuple(warning(text(key, fault=each.text())) for each in self.mishaps)
 
 
 @dataclass(frozen=True)

@@ -16,14 +16,14 @@ from xlplan.railway.plan import Part, Plan, by_train, same_orders
 from xlplan.railway.replay import Level, Score
 from xlplan.solving.annealing import sturdier
 from xlplan.solving.assignment import first_plan, lower_finish, lower_levels
+from xlplan.solving.budget import BRIEF, Budget, Timer, Tuning
+from xlplan.solving.choices import Choices
 from xlplan.solving.draft import Draft
 from xlplan.solving.engines.engine import Engine
 from xlplan.solving.incumbent import Incumbent, first_open
-from xlplan.solving.options import Options
 from xlplan.solving.remaining import RemainingProblem, remaining_problem
 from xlplan.solving.solution import OnLevel, Prover, Solution, SolverChoice, Verdict
 from xlplan.solving.timetabling import Timetable, annealed, improved, made_valid, split_near_mines, waiting
-from xlplan.solving.work import BRIEF, Timer, Tuning, Work
 
 STRICT = "XLPLAN_STRICT"
 """If this variable of the environment is set, as it is in the tests, a rejected plan is raised."""
@@ -48,20 +48,20 @@ def solve(
     `finish=False` stops after level 3. `hint` is a plan to start from: if it is valid on this day, the result
     is no worse at levels 0 to 3. With `keep_times`, a replan moves no time merely to finish earlier.
     """
-    work = Work(Timer(time_limit), Engine(solver), Tuning(finish=finish), progress or (lambda _: None))
-    return _Solve(day, work, hint or (), keep_times).run()
+    budget = Budget(Timer(time_limit), Engine(solver), Tuning(finish=finish), progress or (lambda _: None))
+    return _Solve(day, budget, hint or (), keep_times).run()
 
 
 def solve_briefly(day: Day, time_limit: float, hint: Plan, solver: SolverChoice = "auto") -> Solution:
     """Levels 0 to 3 of a what-if, with a small, fixed amount of search. It may end unproven."""
-    return _Solve(day, Work(Timer(time_limit), Engine(solver), BRIEF), hint).run()
+    return _Solve(day, Budget(Timer(time_limit), Engine(solver), BRIEF), hint).run()
 
 
 class _Solve:
     """One solve: the best valid timetable so far, and the best bound."""
 
-    def __init__(self, day: Day, work: Work, hint: Plan, keep_times: bool = False) -> None:
-        self._day, self._work, self._keep_times = day, work, keep_times
+    def __init__(self, day: Day, budget: Budget, hint: Plan, keep_times: bool = False) -> None:
+        self._day, self._budget, self._keep_times = day, budget, keep_times
         self._hint = tuple(part for part in hint if part.train in day.train)
         self._in_force = _plan_in_force(day)
         self._bound = Score()
@@ -71,12 +71,12 @@ class _Solve:
         """The score of a timetable whose finish is proven."""
         self._latest: tuple[Draft, Timetable] | None = None
 
-        work.tell(0 if any(train.send_to for train in day.trains) else 1)
+        budget.tell(0 if any(train.send_to for train in day.trains) else 1)
         problem = remaining_problem(day)
         self._first = self._first_plan(problem, self._hint)
         started = monotonic()
-        self._best = made_valid(self._timed(self._first.best), work)
-        self._reserve = work.tuning.timings_in_reserve * (monotonic() - started)
+        self._best = made_valid(self._timed(self._first.best), budget)
+        self._reserve = budget.tuning.timings_in_reserve * (monotonic() - started)
         """The seconds that each search leaves for timing what it finds."""
         if self._hint:
             self._offer(Timetable.of(day, self._hint))
@@ -85,35 +85,35 @@ class _Solve:
         """Searches, and says what is proven.
 
         An incumbent is the best choice of parts, without times. `_best` is the best valid timetable. Local
-        searches keep the first incumbent's `options`, in which no running part is diverted.
+        searches keep the first incumbent's `choices`, in which no running part is diverted.
         """
-        day, work, incumbent = self._day, self._work, self._first
-        options = incumbent.best.options
+        day, budget, incumbent = self._day, self._budget, self._first
+        choices = incumbent.best.choices
         self._search(incumbent)
-        if not (options.problem.has_every_plan or self._is_proven()) and self._has_time():
+        if not (choices.problem.has_every_plan or self._is_proven()) and self._has_time():
             incumbent = self._first_plan(remaining_problem(day, open_ended=True), self._best.replay.plan)
             self._search(incumbent)
         if day.ports and any(train.origin in day.port for train in day.trains):
-            self._search_with_returning_lots(options.problem)
+            self._search_with_returning_lots(choices.problem)
         conflicts_cost = not (self._is_proven() or self._best.reaches(incumbent.score, Level.CHANGED))
-        if conflicts_cost and not work.tuning.brief and self._has_time():
+        if conflicts_cost and not budget.tuning.brief and self._has_time():
             self._refine()
-            self._anneal(options)
-        if work.tuning.finish and not self._keep_times and self._has_time():
-            self._polish(options)
-        if not work.tuning.brief:
-            self._best = split_near_mines(self._best, work)
+            self._anneal(choices)
+        if budget.tuning.finish and not self._keep_times and self._has_time():
+            self._polish(choices)
+        if not budget.tuning.brief:
+            self._best = split_near_mines(self._best, budget)
         return Solution(self._best.replay.plan, self._verdict())
 
     def _first_plan(self, problem: RemainingProblem, known: Plan) -> Incumbent:
         """Starts from the plan in force, from a known plan, and from none."""
-        options = Options(problem, self._work)
-        starts = [Draft.of(options, plan) for plan in (self._in_force, known) if plan]
-        return first_plan([*starts, Draft(options)], self._work.for_part(0.6))
+        choices = Choices(problem, self._budget)
+        starts = [Draft.of(choices, plan) for plan in (self._in_force, known) if plan]
+        return first_plan([*starts, Draft(choices)], self._budget.for_part(0.6))
 
     def _search(self, incumbent: Incumbent) -> None:
         """Chooses the parts, and times them. If conflicts cost something, it tries to mend that locally."""
-        problem, tuning = incumbent.best.problem, self._work.tuning
+        problem, tuning = incumbent.best.problem, self._budget.tuning
         if has_time := self._has_time():
             lower_levels(incumbent, self._in_time(0.6 if self._day.trains_meet else 0.9))
         if problem.has_every_plan:
@@ -121,7 +121,7 @@ class _Solve:
         if not has_time:
             return
         if tuning.finish:
-            self._work.tell(4)
+            self._budget.tell(4)
             is_earliest = lower_finish(incumbent, self._in_time(0.4 if self._day.trains_meet else 0.9))
             timetable = self._timed(incumbent.best)
             if is_earliest and not (self._day.ports or any(map(waiting, timetable.replay.plan))):
@@ -131,12 +131,12 @@ class _Solve:
             self._reject(timetable, target)
         lost = not (problem.exact or timetable.reaches(target) or self._best.reaches(target))
         if lost and self._has_time():
-            work = self._in_time(0.3)
-            roomier = self._timed(sturdier(incumbent.best, tuning.margin, work, tuning.steps_for_levels))
+            budget = self._in_time(0.3)
+            roomier = self._timed(sturdier(incumbent.best, tuning.margin, budget, tuning.steps_for_levels))
             timetable = min(timetable, roomier, key=lambda each: each.harm)
-            timetable = improved(timetable, incumbent.best.options, tuning.spans_to_mend, work, target)
+            timetable = improved(timetable, incumbent.best.choices, tuning.spans_to_mend, budget, target)
         if timetable.replay.score[: Level.FINISH] <= self._best.replay.score[: Level.FINISH]:
-            timetable = made_valid(timetable, self._work)
+            timetable = made_valid(timetable, self._budget)
             self._offer(timetable)
         if problem.expected and tuning.finish and timetable.reaches(self._best.replay.score):
             self._best = timetable  # It may finish later, since it leaves tomorrow's trains more choice.
@@ -155,33 +155,33 @@ class _Solve:
 
         replay, bound = refine(self._best.replay, self._bound, self._in_time(0.7))
         self._offer(Timetable(replay, replay.plan, {}))
-        self._raise_bound(bound, self._work.engine.last or self._prover)
+        self._raise_bound(bound, self._budget.engine.last or self._prover)
 
     def _raise_bound(self, bound: Score, prover: Prover) -> None:
         if bound[: Level.HELD_LOTS] > self._bound[: Level.HELD_LOTS]:
             self._bound, self._prover = bound, prover
 
-    def _anneal(self, options: Options) -> None:
+    def _anneal(self, choices: Choices) -> None:
         """Seeks what is still not proven on the real timetable: the lots first, and then fewer splits."""
-        spans = self._work.tuning.spans_to_anneal
+        spans = self._budget.tuning.spans_to_anneal
         lacks_lots = first_open(self._best.replay.score, self._bound, Level.UNMET_WEIGHT) is not None
         effort = spans if lacks_lots else spans // 4
-        self._offer(annealed(self._best, options, effort, self._in_time(0.7), self._bound))
+        self._offer(annealed(self._best, choices, effort, self._in_time(0.7), self._bound))
         if first_open(self._best.replay.score, self._bound, Level.TOMORROW) is not None:
             as_many_lots = Score(*self._best.replay.score[: Level.SPLITS])
-            self._offer(annealed(self._best, options, spans // 4, self._in_time(0.5), as_many_lots))
+            self._offer(annealed(self._best, choices, spans // 4, self._in_time(0.5), as_many_lots))
 
-    def _polish(self, options: Options) -> None:
+    def _polish(self, choices: Choices) -> None:
         """Works on level 4 on the real timetable: on what its trains lose by waiting, and then on risk."""
-        day, tuning, replay = self._day, self._work.tuning, self._best.replay
+        day, tuning, replay = self._day, self._budget.tuning, self._best.replay
         if day.ports or sum(map(waiting, replay.plan)) > tuning.waiting_ignored * replay.finish_minutes:
-            self._work.tell(4)
+            self._budget.tell(4)
             spans = tuning.spans_for_the_cycle if day.ports else tuning.spans_to_mend
-            self._offer(improved(self._best, options, spans, self._in_time(0.7)))
+            self._offer(improved(self._best, choices, spans, self._in_time(0.7)))
         if day.usual_delay and (risk := self._risk(self._best)):
-            replay, work = self._best.replay, self._in_time(0.9)
-            draft = sturdier(Draft.of(options, replay.plan), day.usual_delay, work, tuning.steps_for_risk)
-            other = improved(Timetable.of_draft(draft), options, tuning.spans_to_mend, work, replay.score)
+            replay, budget = self._best.replay, self._in_time(0.9)
+            draft = sturdier(Draft.of(choices, replay.plan), day.usual_delay, budget, tuning.steps_for_risk)
+            other = improved(Timetable.of_draft(draft), choices, tuning.spans_to_mend, budget, replay.score)
             if other.reaches(replay.score) and self._risk(other) < risk:
                 self._best = other
 
@@ -189,16 +189,16 @@ class _Solve:
         """The lots at risk, on other draws than those that are shown."""
         from xlplan.railway.delays import Draws, risk_of  # NumPy is slow to load.
 
-        risk = risk_of(timetable.replay, Draws.for_day(self._day, "confirm", self._work.tuning.draws))
+        risk = risk_of(timetable.replay, Draws.for_day(self._day, "confirm", self._budget.tuning.draws))
         return risk.lots if risk else 0
 
     def _has_time(self) -> bool:
         return not self._in_time(1).timer.expired()
 
-    def _in_time(self, part: float) -> Work:
-        """Work that may take this part of the time that is left, but for the reserve."""
-        left = self._work.timer.left()
-        return self._work.for_part(part * max(0, 1 - self._reserve / left) if left > 0 else 0)
+    def _in_time(self, part: float) -> Budget:
+        """A budget with this part of the time that is left, but for the reserve."""
+        left = self._budget.timer.left()
+        return self._budget.for_part(part * max(0, 1 - self._reserve / left) if left > 0 else 0)
 
     def _timed(self, draft: Draft) -> Timetable:
         """A draft's timetable. Trains whose orders stay keep their times too, unless others are better."""
@@ -234,8 +234,8 @@ class _Solve:
 
     def _verdict(self) -> Verdict:
         """A bound that the plan in hand beats is wrong, and then nothing is claimed."""
-        score, bound, timed_out = self._best.replay.score, self._bound, self._work.timer.timed_out
-        verdict = Verdict(False, timed_out=timed_out, mishaps=self._work.engine.mishaps)
+        score, bound, timed_out = self._best.replay.score, self._bound, self._budget.timer.timed_out
+        verdict = Verdict(False, timed_out=timed_out, mishaps=self._budget.engine.faults)
         if self._rejected or score[: Level.HELD_LOTS] < bound[: Level.HELD_LOTS]:
             return replace(verdict, rejected=self._rejected)
         if (level := first_open(score, bound)) is None:

@@ -13,10 +13,10 @@ from xlplan.railway.dispatcher import committed_only, dispatched
 from xlplan.railway.plan import Part, Plan, Span, Wait, by_train
 from xlplan.railway.replay import Level, Replay, Rule, Score
 from xlplan.solving.annealing import Walk
+from xlplan.solving.budget import Budget
+from xlplan.solving.choices import Choices
 from xlplan.solving.draft import Draft, Move
 from xlplan.solving.incumbent import first_open
-from xlplan.solving.options import Options
-from xlplan.solving.work import Work
 
 _FROM_WAITING = {Rule.LATE, Rule.DELAYS_COMMITTED, Rule.OVER_DEMAND, Rule.ROOM, Rule.TOO_EARLY}
 """What a good assignment may come to break only because its trains hold each other up."""
@@ -65,12 +65,12 @@ class Timetable(NamedTuple):
         return others, score._replace(finish_minutes=0), len(faults), late, score.finish_minutes
 
 
-def made_valid(timetable: Timetable, work: Work) -> Timetable:
+def made_valid(timetable: Timetable, budget: Budget) -> Timetable:
     """Holds trains that break a rule, or sends diverted ones to their own mines, until the plan is valid.
 
     That may free the others, so it takes only the last few at a time, and all once time is short.
     """
-    day, patience = timetable.replay.day, work.timer.part(0.3)
+    day, patience = timetable.replay.day, budget.timer.part(0.3)
     while faults := timetable.replay.violations:
         parts = sorted((timetable.replay.plan[fault.trip] for fault in faults), key=lambda part: -part.end)
         undone, orders = [], by_train(timetable.orders)
@@ -98,24 +98,24 @@ def waiting(part: Part) -> int:
 class _Search:
     """The local search on the real timetable. A step lets a train that waited go first, or moves parts."""
 
-    def __init__(self, timetable: Timetable, options: Options) -> None:
+    def __init__(self, timetable: Timetable, choices: Choices) -> None:
         self.timetable, self._random = timetable, Random(0)
         self.to_beat: Score | None = None
         """If set, most steps divide trains anew, in ways that could score less than this."""
-        self._walk = Walk(Draft.of(options, timetable.replay.plan), Level.UNMET_WEIGHT)
-        self._numbers = {train.name: number for number, train in options.problem.trains.items()}
+        self._walk = Walk(Draft.of(choices, timetable.replay.plan), Level.UNMET_WEIGHT)
+        self._numbers = {train.name: number for number, train in choices.problem.trains.items()}
         self._tried: set[object] = set()
         self._move: Move = {}
         self._in_vain = 0
 
-    def steps(self, spans: int, work: Work, *, mending: bool) -> Iterator[Timetable]:
+    def steps(self, spans: int, budget: Budget, *, mending: bool) -> Iterator[Timetable]:
         """Timetables that are one step from the last that was taken, with about so many `spans` in all."""
         replay = self.timetable.replay
         size = sum(len(part.all_spans) for part in replay.plan)
         worthwhile = len(replay.day.trains) ** 3 * 20 if self.to_beat else len(replay.day.trains) ** 2 * 20
         for _ in range(min(spans // max(size, 1), worthwhile)):
             self._in_vain += 1
-            if self._in_vain > work.tuning.patience * len(replay.day.trains) or work.timer.expired():
+            if self._in_vain > budget.tuning.patience * len(replay.day.trains) or budget.timer.expired():
                 return
             if other := self._step(mending):
                 yield other
@@ -147,13 +147,13 @@ class _Search:
 
 
 def improved(
-    timetable: Timetable, options: Options, spans: int, work: Work, enough: Score | None = None
+    timetable: Timetable, choices: Choices, spans: int, budget: Budget, enough: Score | None = None
 ) -> Timetable:
     """The timetable after each step that gains. It stops early once it reaches `enough`."""
     if enough and timetable.reaches(enough):
         return timetable
-    search = _Search(timetable, options)
-    for other in search.steps(spans, work, mending=enough is not None):
+    search = _Search(timetable, choices)
+    for other in search.steps(spans, budget, mending=enough is not None):
         if other.harm < search.timetable.harm and not (other.replay.violations and enough is None):
             search.take(other)
             if enough and other.reaches(enough):
@@ -161,14 +161,14 @@ def improved(
     return search.timetable
 
 
-def annealed(best: Timetable, options: Options, spans: int, work: Work, bound: Score) -> Timetable:
+def annealed(best: Timetable, choices: Choices, spans: int, budget: Budget, bound: Score) -> Timetable:
     """Works on the first level at which a valid timetable is above `bound`, taking losses on the way."""
-    search, random, cost = _Search(best, options), Random(0), _lots_lost(best)
+    search, random, cost = _Search(best, choices), Random(0), _lots_lost(best)
     search.to_beat = _to_beat(best, bound)
     if search.to_beat is None:
         return best
-    for other in search.steps(spans, work, mending=True):
-        if _lots_lost(other) <= cost + work.tuning.timetable_heat * random.expovariate(1):
+    for other in search.steps(spans, budget, mending=True):
+        if _lots_lost(other) <= cost + budget.tuning.timetable_heat * random.expovariate(1):
             search.take(other)
             cost = _lots_lost(other)
         if not other.replay.violations and other.replay.score < best.replay.score:
@@ -192,7 +192,7 @@ def _lots_lost(timetable: Timetable) -> float:
     return 100 * (others + score.pins_held) + short + effort + faults / 3 + late / 250
 
 
-def split_near_mines(timetable: Timetable, work: Work) -> Timetable:
+def split_near_mines(timetable: Timetable, budget: Budget) -> Timetable:
     """Moves each split on to the last yard that its parts share, unless that loses at levels 0 to 3."""
     replay = timetable.replay
     moves = [ways for parts in replay.parts_of.values() if (ways := list(_at_later_yards(replay, parts)))]
@@ -202,7 +202,7 @@ def split_near_mines(timetable: Timetable, work: Work) -> Timetable:
             return at_once
     for ways in moves:
         for parts in ways:
-            if work.timer.overdue():
+            if budget.timer.overdue():
                 return timetable
             if (other := timetable.with_parts(parts)).reaches(timetable.replay.score):
                 timetable = other

@@ -31,7 +31,7 @@ def test_it_solves_without_a_warning(solver):
         ending = engine.run(problem, 600)
     assert ending == Ending(found=True, complete=True, bound=pytest.approx(best_by_listing(problem)))
     assert problem.objective.value() == pytest.approx(ending.bound)
-    assert (engine.last, engine.mishaps) == (solver, ())
+    assert (engine.last, engine.faults) == (solver, ())
 
 
 @EVERY_CHOICE

@@ -37,7 +37,7 @@ def write_whole(
     # One person's saves take turns. So each has one draft, which the next save replaces after a kill.
     person = zlib.crc32(os.fsencode(os.path.expanduser("~")))  # noqa: PTH111 (Path.home can raise.)
     lock = Path(tempfile.gettempdir(), f"xlplan-{person:08x}.lock")
-    with _mishaps(path), FileLock(lock):
+    with _as_failure(path), FileLock(lock):
         real = _real(path)
         owner = os.fsencode(f"{socket.gethostname()} {lock} {real.name}")
         draft = real.with_name(f".xlplan-{zlib.crc32(owner):08x}.tmp")
@@ -78,7 +78,7 @@ def copy_download_mark(source: Path, file: Path, called: Path) -> None:
 def check_writable(path: Path, *, replacing: bytes | None = None) -> None:
     """Raises the Failure that `write_whole` would, as far as that can be known without writing."""
     name = str(path)
-    with _mishaps(path):
+    with _as_failure(path):
         real = _real(path)
         if not real.parent.is_dir():
             raise Failure(text("file.no_folder", name=name, folder=str(real.parent)))
@@ -175,7 +175,7 @@ def _sync_folder(folder: Path) -> None:
 
 
 @contextmanager
-def _mishaps(path: Path) -> Iterator[None]:
+def _as_failure(path: Path) -> Iterator[None]:
     name = str(path)
     try:
         yield

@@ -63,9 +63,9 @@ class Ending:
 class SolverError(Exception):
     """A solver could not run, or crashed."""
 
-    def __init__(self, mishap: SolverFault) -> None:
-        self.mishap = mishap
-        super().__init__(mishap.text().say("en"))
+    def __init__(self, fault: SolverFault) -> None:
+        self.fault = fault
+        super().__init__(fault.text().say("en"))
 
 
 FULL = Search()
@@ -78,7 +78,7 @@ class Engine:
         self.choice = choice
         self.last: SolverName | None = None
         """The solver whose ending `run` returned last."""
-        self.mishaps: tuple[SolverFault, ...] = ()
+        self.faults: tuple[SolverFault, ...] = ()
         """Each of them once, in the order in which they happened."""
 
     def run(self, problem: "pulp.LpProblem", seconds: float, search: Search = FULL) -> Ending:
@@ -118,8 +118,8 @@ class Engine:
         return replace(second, bound=max(bounds, default=None))
 
     def _lacks(self, solver: SolverName) -> bool:
-        """A crash may be one model's doing. Any other mishap would only happen again."""
-        return any(mishap.solver == solver and mishap.kind != "crashed" for mishap in self.mishaps)
+        """A crash may be one model's doing. Any other fault would only happen again."""
+        return any(fault.solver == solver and fault.kind != "crashed" for fault in self.faults)
 
     def _try(
         self,
@@ -142,7 +142,7 @@ class Engine:
             else:
                 ending = highs.run(problem, seconds, search)
         except SolverError as error:
-            self.mishaps = tuple(dict.fromkeys((*self.mishaps, error.mishap)))
+            self.faults = tuple(dict.fromkeys((*self.faults, error.fault)))
             return None
         self.last = solver
         if search.cutoff is not None and ending.bound is not None:

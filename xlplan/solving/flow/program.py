@@ -18,10 +18,10 @@ from xlplan.railway.closures import Closed, first_fit
 from xlplan.railway.replay import Level
 from xlplan.railway.resources import Resource, capacity
 from xlplan.railway.turns import outages, turns
+from xlplan.solving.budget import Budget
 from xlplan.solving.flow.moves import NEVER, Move, Pool, Site, Stock, holds_at, moves_from
 from xlplan.solving.flow.outset import Outset
 from xlplan.solving.integer_program import IntegerProgram, Sum, TooLarge
-from xlplan.solving.work import Work
 
 Event: TypeAlias = tuple[int, bool, pulp.LpVariable | None, int]
 """A change in a stock: its minute, whether it takes, how often it happens if not once, and its units."""
@@ -39,7 +39,7 @@ class Start(NamedTuple):
     times: pulp.LpVariable
 
 
-def useful_moves(outset: Outset, work: Work) -> dict[Move, tuple[int, int]]:
+def useful_moves(outset: Outset, budget: Budget) -> dict[Move, tuple[int, int]]:
     """Each move that a plan could have, with its earliest and latest start. Raises TooLarge."""
     day, moves = outset.day, list(outset.starts)
     takers: dict[Stock, list[Move]] = {}
@@ -53,7 +53,7 @@ def useful_moves(outset: Outset, work: Work) -> dict[Move, tuple[int, int]]:
             if stock not in takers:
                 takers[stock] = list(moves_from(day, stock))
                 moves += takers[stock]
-            if len(moves) > work.tuning.most_moves or work.timer.expired():
+            if len(moves) > budget.tuning.most_moves or budget.timer.expired():
                 raise TooLarge
             for move in takers[stock]:
                 closed = _closed(outset, move.site)
@@ -86,14 +86,14 @@ class Program(IntegerProgram):
         moves: Mapping[Move, tuple[int, int]],
         step: int,
         marks: Mapping[Site, Iterable[int]],
-        work: Work,
+        budget: Budget,
         *,
         hopeful: bool,
     ) -> None:
         """A stretch also begins at each of `marks`. Raises TooLarge."""
         self.outset, self._day, self._step, self._hopeful = outset, outset.day, step, hopeful
-        most = work.tuning.most_cycle_variables if self._day.ports else work.tuning.most_flow_variables
-        super().__init__(most, work.timer)
+        most = budget.tuning.most_cycle_variables if self._day.ports else budget.tuning.most_flow_variables
+        super().__init__(most, budget.timer)
         self.starts: list[Start] = []
         sites: dict[Site, dict[Move, tuple[int, int]]] = defaultdict(dict)
         for move, window in moves.items():

@@ -9,24 +9,24 @@ from xlplan.railway.checker import check
 from xlplan.railway.day import Day
 from xlplan.railway.dispatcher import committed_only, tightened
 from xlplan.railway.replay import Level, Replay, Score
+from xlplan.solving.budget import Budget
 from xlplan.solving.engines.engine import Ending, Search
 from xlplan.solving.flow.following import Following
 from xlplan.solving.flow.moves import Site, site_of
 from xlplan.solving.flow.outset import Outset, late_lots
 from xlplan.solving.flow.program import FINE, Program, useful_moves
 from xlplan.solving.integer_program import TooLarge
-from xlplan.solving.work import Work
 
 _LARGEST_SUM = 1_000_000
 """Beyond it, a solver's tolerances could hide a whole lot."""
 
 
-def refine(best: Replay, bound: Score, work: Work) -> tuple[Replay, Score]:
+def refine(best: Replay, bound: Score, budget: Budget) -> tuple[Replay, Score]:
     """A valid plan that is no worse than `best` at levels 0 to 3, and a bound that is no lower.
 
     It returns the two as they are if the day is too large.
     """
-    refinement = _Refinement(best, bound, work)
+    refinement = _Refinement(best, bound, budget)
     with suppress(TooLarge):
         refinement.run()
     return refinement.best, refinement.bound
@@ -35,9 +35,9 @@ def refine(best: Replay, bound: Score, work: Work) -> tuple[Replay, Score]:
 class _Refinement:
     """The best plan and the best bound so far, and what the answers have shown to matter."""
 
-    def __init__(self, best: Replay, bound: Score, work: Work) -> None:
+    def __init__(self, best: Replay, bound: Score, budget: Budget) -> None:
         self.best, self.bound = best, bound
-        self._day, self._work = best.day, work
+        self._day, self._budget = best.day, budget
         self._room_matters = False
         self._marks: dict[Site, set[int]] = defaultdict(set)
         """The minutes at which work started in the timetables that were tried."""
@@ -48,7 +48,7 @@ class _Refinement:
         if any(mine.priority * day.asked[mine.name].total > _LARGEST_SUM for mine in day.mines):
             return
         self._mark(self.best)
-        for step in self._work.tuning.flow_steps:
+        for step in self._budget.tuning.flow_steps:
             for hopeful in (True, False):
                 if self.best.score[: Level.HELD_LOTS] <= self.bound[: Level.HELD_LOTS]:
                     return
@@ -56,8 +56,8 @@ class _Refinement:
                 outset = Outset(easier, self.best, _excused(self.best) if hopeful else None)
                 if hopeful and outset.may_overtake:
                     continue
-                moves = useful_moves(outset, self._work)
-                program = Program(outset, moves, step, self._marks, self._work, hopeful=hopeful)
+                moves = useful_moves(outset, self._budget)
+                program = Program(outset, moves, step, self._marks, self._budget, hopeful=hopeful)
                 if hopeful:
                     self._raise_bound(program)
                 else:
@@ -98,7 +98,8 @@ class _Refinement:
         """Asks for an answer that is better than the best plan at one level."""
         terms, base = program.levels[level]
         cutoff, enough = self.best.score[level] - base - 0.5, self._least(level) - base + 0.5
-        return program.minimise(terms, Search("flow", cutoff, enough, in_hand, suits_highs=True), self._work)
+        search = Search("flow", cutoff, enough, in_hand, suits_highs=True)
+        return program.minimise(terms, search, self._budget)
 
     def _offer(self, program: Program) -> Replay:
         """Times an answer, and takes it if the checker finds it valid and better."""

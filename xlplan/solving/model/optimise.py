@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import ceil
 
 from xlplan.railway.replay import Level, Score
+from xlplan.solving.budget import Budget
 from xlplan.solving.draft import Draft
 from xlplan.solving.engines.engine import Ending, Search
 from xlplan.solving.incumbent import Incumbent
@@ -12,14 +13,13 @@ from xlplan.solving.integer_program import Terms, TooLarge
 from xlplan.solving.model.constraints import add_rules
 from xlplan.solving.model.objective import Aim, aims_of, finish_minutes, weights
 from xlplan.solving.model.variables import Variables
-from xlplan.solving.work import Work
 
 
 class Model:
     """The integer program of one incumbent's problem. It offers the incumbent each plan that it finds."""
 
-    def __init__(self, incumbent: Incumbent, work: Work) -> None:
-        self._incumbent, self._work = incumbent, work
+    def __init__(self, incumbent: Incumbent, budget: Budget) -> None:
+        self._incumbent, self._budget = incumbent, budget
 
     def prove(self, up_to: Level = Level.CHANGED) -> None:
         """Closes the open levels up to one, in one run of a solver if their range allows."""
@@ -40,7 +40,7 @@ class Model:
             for _ in weighted:
                 self._keep(model, aims.pop(0))
             proven = aims[0].level if aims else up_to + 1
-            incumbent.know(Score(*incumbent.score[:proven]), self._work.engine.last)
+            incumbent.know(Score(*incumbent.score[:proven]), self._budget.engine.last)
 
     def minimise_finish(self, *, exact: bool) -> bool:
         """Keeps the other levels. True if it ends with the best plan or, unless `exact`, one close to it."""
@@ -51,12 +51,12 @@ class Model:
         for aim in aims:
             self._keep(model, aim)
         ending = self._run(model, finish_minutes(model), Search("full" if exact else "near"))
-        searched = ending.found and ending.complete and model.options.complete
+        searched = ending.found and ending.complete and model.choices.complete
         return searched and self._incumbent.score.finish_minutes <= round(ending.bound or 0)
 
     def _build(self, splits: int, *, timed: bool = False) -> tuple[Variables, list[Aim]] | None:
         try:
-            model = Variables(self._incumbent.best.options, splits, self._work, timed=timed)
+            model = Variables(self._incumbent.best.choices, splits, self._budget, timed=timed)
             add_rules(model)
             return model, aims_of(model)
         except TooLarge:
@@ -75,11 +75,11 @@ class Model:
 
         # Under a programme each day's last trains are the hard ones to place, and no count settles that.
         search = Search(
-            "brief" if self._work.tuning.brief else "full",
+            "brief" if self._budget.tuning.brief else "full",
             cutoff=value() - 0.5,
-            in_hand=value() if model.options.complete else None,
+            in_hand=value() if model.choices.complete else None,
             leading=() if by_days else model.leading,
-            suits_highs=by_days or self._work.tuning.brief,
+            suits_highs=by_days or self._budget.tuning.brief,
         )
         if not any(aim.lower_digit for aim, _ in weighted):
             least = (
@@ -88,7 +88,7 @@ class Model:
             search = replace(search, enough=sum(least) + 0.5)
         terms = [(variable, weight * factor) for aim, weight in weighted for variable, factor in aim.terms]
         ending = self._run(model, terms, search)
-        if not model.options.complete:
+        if not model.choices.complete:
             return False
         if ending.complete:
             return not ending.found or value() <= round(ending.bound or 0)
@@ -105,11 +105,11 @@ class Model:
                 break
             units, rest = divmod(rest, weight)
             bound.append(aim.base + aim.unit * (aim.least + units))
-        self._incumbent.know(Score(*bound), self._work.engine.last)
+        self._incumbent.know(Score(*bound), self._budget.engine.last)
 
     def _run(self, model: Variables, terms: Terms, search: Search) -> Ending:
         """An answer counts only once a draft has taken it, in whole numbers."""
-        ending = model.minimise(terms, search, self._work)
+        ending = model.minimise(terms, search, self._budget)
         if ending.found:
-            self._incumbent.offer(Draft(model.options, model.decisions()))
+            self._incumbent.offer(Draft(model.choices, model.decisions()))
         return ending

@@ -11,8 +11,8 @@ from itertools import pairwise
 from operator import ge
 from typing import NamedTuple, TypeAlias
 
+from xlplan.solving.choices import Choices, Departure
 from xlplan.solving.destination import Destination
-from xlplan.solving.options import Departure, Options
 from xlplan.solving.remaining import RemainingProblem
 
 Goal: TypeAlias = tuple[int, int]
@@ -135,9 +135,9 @@ Patterns: TypeAlias = dict[Pattern, Sequence[Departure]]
 """A train's patterns, each with the departure of each of its parts."""
 
 
-def patterns_of(options: Options, pools: Pools, number: int, splits: int, *, timed: bool) -> Patterns:
+def patterns_of(choices: Choices, pools: Pools, number: int, splits: int, *, timed: bool) -> Patterns:
     """A train's patterns with at most so many splits. A train that takes none of them is held."""
-    problem, train, whole = options.problem, options.problem.trains[number], options.whole[number]
+    problem, train, whole = choices.problem, choices.problem.trains[number], choices.whole[number]
     patterns: Patterns = {}
 
     def add(parts: Sequence[tuple[Departure, int]], cuts: int, yards: Sequence[str], *, kept: bool) -> None:
@@ -148,20 +148,20 @@ def patterns_of(options: Options, pools: Pools, number: int, splits: int, *, tim
             pattern = Pattern(tuple(filter(None, found)), cuts, limited, departures, kept)
             patterns.setdefault(pattern, [departure for departure, _ in parts])
 
-    running, kept = problem.running.get(number), options.kept[number]
+    running, kept = problem.running.get(number), choices.kept[number]
     if running is None or running.may_divert:
         add([(whole, train.lots)], 0, (), kept=False)
     if running:
         for lots in running.lots:
-            add([(whole.only_to(options.index[running.mine]), lots)] if lots else [], 0, (), kept=True)
+            add([(whole.only_to(choices.index[running.mine]), lots)] if lots else [], 0, (), kept=True)
     elif kept and kept.splits <= splits:
-        parts = [(options.after(number, visit.stops).only_to(visit.mine), visit.lots) for visit in kept.sent]
+        parts = [(choices.after(number, visit.stops).only_to(visit.mine), visit.lots) for visit in kept.sent]
         add(parts, kept.splits, sorted(kept.yards), kept=True)
 
     splits = min(splits, problem.most_splits(number))
     if not splits:
         return patterns
-    for stop in _worthwhile(options, number, timed=timed):
+    for stop in _worthwhile(choices, number, timed=timed):
         pool_of = {lots: pool for lots in range(1, train.lots) if (pool := pools.of(stop, lots))}
         limited = stop.stops if stop.place in problem.trains_left else ()
         may_hold = stop.place == train.origin or problem.only_day is not None
@@ -173,9 +173,9 @@ def patterns_of(options: Options, pools: Pools, number: int, splits: int, *, tim
     return patterns
 
 
-def _worthwhile(options: Options, number: int, *, timed: bool) -> Sequence[Departure]:
+def _worthwhile(choices: Choices, number: int, *, timed: bool) -> Sequence[Departure]:
     """Drops each stop that a yard without a limit matches at every mine. Only the origin can hold lots."""
-    problem, train = options.problem, options.problem.trains[number]
+    problem, train = choices.problem, choices.problem.trains[number]
 
     def merit(stop: Departure) -> list[int]:
         lengths = [min(lots, train.lots - 1) for lots in stop.longest]
@@ -187,7 +187,7 @@ def _worthwhile(options: Options, number: int, *, timed: bool) -> Sequence[Depar
 
     worthwhile = []
     unlimited: list[list[int]] = []
-    stops = [(merit(stop), stop) for stop in options.stops(number)]
+    stops = [(merit(stop), stop) for stop in choices.stops(number)]
     for merits, stop in sorted(stops, key=lambda pair: -sum(pair[0])):
         if stop.place == train.origin or not any(all(map(ge, better, merits)) for better in unlimited):
             worthwhile.append(stop)

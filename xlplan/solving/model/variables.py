@@ -6,11 +6,11 @@ from typing import NamedTuple
 import pulp
 
 from xlplan.railway.day import Train
+from xlplan.solving.budget import Budget
+from xlplan.solving.choices import Choices, Decision, Departure
 from xlplan.solving.destination import Visit
 from xlplan.solving.integer_program import IntegerProgram, Sum, TooLarge, value_of
 from xlplan.solving.model.patterns import Goal, Offer, Pattern, Patterns, Pool, Pools, patterns_of
-from xlplan.solving.options import Decision, Departure, Options
-from xlplan.solving.work import Work
 
 _OFFERS_FOR_A_VARIABLE = 12
 """Working out so many offers takes as long, and as much memory, as one variable."""
@@ -36,11 +36,11 @@ class Delivery(NamedTuple):
 class Variables(IntegerProgram):
     """The integer program under construction."""
 
-    def __init__(self, options: Options, splits: int, work: Work, *, timed: bool) -> None:
+    def __init__(self, choices: Choices, splits: int, budget: Budget, *, timed: bool) -> None:
         """`splits` is the most that one train needs. `timed` adds what the finish needs."""
-        self.options, self.problem, self.timed = options, options.problem, timed
+        self.choices, self.problem, self.timed = choices, choices.problem, timed
         # Handing the model to a solver takes as long again as building it, and cannot be cut short.
-        super().__init__(work.tuning.most_variables, work.timer.part(1 / 3))
+        super().__init__(budget.tuning.most_variables, budget.timer.part(1 / 3))
         self.deliveries: list[list[Delivery]] = [[] for _ in self.problem.mines]
         """By mine."""
         self.classes: list[TrainClass] = []
@@ -82,13 +82,13 @@ class Variables(IntegerProgram):
         for pool, parts in waiting.items():
             goals = [goal for goal, variable in self.send[pool].items() for _ in range(value_of(variable))]
             for (number, departure), (mine, day) in zip(parts, goals, strict=False):
-                if visit := self.options.visit(number, departure, mine, pool.lots, day):
+                if visit := self.choices.visit(number, departure, mine, pool.lots, day):
                     sent[number].append(visit)
             if pool.later:
                 waiting[pool.later] += parts[len(goals) :]
         decisions = {}
         for number, pattern in patterns.items():
-            decisions[number], kept = self.options.decision(number, sent[number]), self.options.kept[number]
+            decisions[number], kept = self.choices.decision(number, sent[number]), self.choices.kept[number]
             if pattern.kept and kept and number not in self.problem.running:
                 decisions[number] = Decision(tuple(sent[number]), kept.held)
         return decisions
@@ -98,7 +98,7 @@ class Variables(IntegerProgram):
         size = 0
         for number, train in self.problem.trains.items():
             if train is not self.problem.trains.get(number - 1):
-                patterns = patterns_of(self.options, self.pools, number, splits, timed=self.timed)
+                patterns = patterns_of(self.choices, self.pools, number, splits, timed=self.timed)
             running = number if number in self.problem.running else None
             kind = (train.send_to is not None, train.previous is not None, running, tuple(patterns))
             if kind not in groups:
@@ -113,7 +113,7 @@ class Variables(IntegerProgram):
     def _add_expected_lots(self) -> None:
         if self.problem.expected is not None:
             for (origin, ready), lots in Counter(self.problem.expected.lots).items():
-                alone = self.options.departure(Train("", origin, 1, ready), origin, ready)
+                alone = self.choices.departure(Train("", origin, 1, ready), origin, ready)
                 if pool := self.pools.of(alone, 1, expected=True):
                     self.expected[pool] += lots
 

@@ -8,12 +8,12 @@ from xlplan.problems import NOWHERE, Failure, Refusal, error
 from xlplan.railway.checker import check
 from xlplan.railway.day import Day
 from xlplan.railway.dispatcher import dispatched
+from xlplan.solving.budget import Timer
 from xlplan.solving.engines.engine import Engine, Search
 from xlplan.solving.paper.equations import Gate, Model, gates
 from xlplan.solving.paper.scope import beyond_the_paper
 from xlplan.solving.solution import Solution, SolverChoice, Verdict
 from xlplan.solving.solve import solve
-from xlplan.solving.work import Timer
 from xlplan.words import text
 
 _BYTES_PER_COMBINATION = 85_000
@@ -52,13 +52,13 @@ def solve_paper(day: Day, seconds: float, solver: SolverChoice = "auto", *, aide
     if replay.violations or replay.unmet_lots:
         if ending.timed_out:
             raise out_of_time
-        raise Failure(engine.mishaps[0].text() if engine.mishaps else text("paper.no_answer"))
-    mishaps = tuple(dict.fromkeys((*default.mishaps, *engine.mishaps)))
+        raise Failure(engine.faults[0].text() if engine.faults else text("paper.no_answer"))
+    faults = tuple(dict.fromkeys((*default.mishaps, *engine.faults)))
     if replay.splits <= fewest or (ending.complete and not aided):
         prover = (default.solver or engine.last) if replay.splits else "counting"
-        return Solution(replay.plan, Verdict(proven=True, solver=prover, mishaps=mishaps))
+        return Solution(replay.plan, Verdict(proven=True, solver=prover, mishaps=faults))
     timed_out = ending.timed_out or default.timed_out
-    return Solution(replay.plan, Verdict(False, False, timed_out, 2, fewest, mishaps=mishaps))
+    return Solution(replay.plan, Verdict(False, False, timed_out, 2, fewest, mishaps=faults))
 
 
 def _fewest_splits(day: Day, seconds: float, solver: SolverChoice) -> tuple[int, Verdict]:

@@ -9,9 +9,9 @@ from xlplan.railway.closures import first_fit
 from xlplan.railway.day import Train
 from xlplan.railway.occupancy import LONG_AGO
 from xlplan.railway.plan import Plan
+from xlplan.solving.budget import Budget
 from xlplan.solving.destination import Visit
 from xlplan.solving.remaining import RemainingProblem, Running
-from xlplan.solving.work import Work
 
 
 class Decision(NamedTuple):
@@ -56,16 +56,16 @@ class Departure(NamedTuple):
         return self._replace(longest=[lots * (number == mine) for number, lots in enumerate(self.longest)])
 
 
-class Options:
+class Choices:
     """The departures of each train. Stops are worked out when first asked for, since most days need few."""
 
-    def __init__(self, problem: RemainingProblem, work: Work) -> None:
+    def __init__(self, problem: RemainingProblem, budget: Budget) -> None:
         self.problem = problem
         self.complete = True
-        """False once an option was left out for want of time or memory. Search then proves nothing."""
+        """False once a choice was left out for want of time or memory. Search then proves nothing."""
         self.index = {mine.name: number for number, mine in enumerate(problem.mines)}
         """The number of each mine."""
-        self._day, self._work = problem.day, work
+        self._day, self._budget = problem.day, budget
         self._closed_links = [((each.place, each.toward), each) for each in self._day.closures if each.toward]
         self._usual: dict[str, list[int]] = {}
         self._stops: dict[int, list[Departure]] = {}
@@ -74,7 +74,7 @@ class Options:
         self.whole: dict[int, Departure] = {}
         self.kept: dict[int, Decision | None] = {}
         """Each train's decision in the plan in force, if it can still be made. Its parts do not wait."""
-        nowhere, routing = [0] * len(problem.mines), work.timer.part(0.6)
+        nowhere, routing = [0] * len(problem.mines), budget.timer.part(0.6)
         for number, train in problem.trains.items():
             if running := problem.running.get(number):
                 self.whole[number] = self._onward(train, running)
@@ -222,10 +222,10 @@ class Options:
         names = [yard.name for yard in self._day.yards if problem.trains_left.get(yard.name, 1)]
         runs = zip(self._minutes(train.origin, train.start, names), names, strict=True)
         reached = sorted((name != train.origin, run, name) for run, name in runs if run <= self._day.end)
-        most = max(2, self._work.tuning.most_options // (len(problem.trains) * len(problem.mines)))
+        most = max(2, self._budget.tuning.most_choices // (len(problem.trains) * len(problem.mines)))
         stops: list[Departure] = []
         for *_, name in reached:
-            if len(stops) == most or self._work.timer.overdue():
+            if len(stops) == most or self._budget.timer.overdue():
                 self.complete = False
                 break
             stops.append(self.after(number, (name,)))

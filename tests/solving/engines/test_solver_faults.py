@@ -19,8 +19,8 @@ CRASHES = "import os\ndef Highs(): os._exit(3)\n"
 
 
 def told(engine):
-    assert all(mishap.text().say(language) for mishap in engine.mishaps for language in LANGUAGES)
-    return [(mishap.solver, mishap.kind) for mishap in engine.mishaps]
+    assert all(fault.text().say(language) for fault in engine.faults for language in LANGUAGES)
+    return [(fault.solver, fault.kind) for fault in engine.faults]
 
 
 def test_cbc_goes_first_and_highs_takes_over_what_it_leaves_open():
@@ -37,7 +37,7 @@ def test_without_highs_cbc_goes_on_to_the_end(tmp_path):
     with highspy_module(tmp_path, "raise ImportError('DLL load failed')"):
         assert engine.run(knapsacks(30, 6), 600).complete
     assert (engine.last, told(engine)) == ("cbc", [("highs", "will_not_start")])
-    assert "DLL load failed" in engine.mishaps[0].text().say("en")
+    assert "DLL load failed" in engine.faults[0].text().say("en")
 
 
 @pytest.mark.parametrize(("content", "kind"), [(None, "missing"), (b"not a program", "will_not_start")])
@@ -49,7 +49,7 @@ def test_highs_does_everything_when_cbc_cannot_run(content, kind, effort, tmp_pa
     engine = Engine()
     assert all(engine.run(knapsacks(8, 1), 600, Search(effort)).complete for _ in range(2))
     assert (engine.last, told(engine)) == ("highs", [("cbc", kind)])
-    assert "pip install" in engine.mishaps[0].text().say("en")
+    assert "pip install" in engine.faults[0].text().say("en")
 
 
 def test_highs_needs_no_temporary_folder(tmp_path, monkeypatch):
@@ -63,7 +63,7 @@ def test_a_crash_of_highs_proves_nothing_and_harms_no_later_run(tmp_path):
     engine = Engine("highs")
     with highspy_module(tmp_path, CRASHES):
         assert engine.run(knapsacks(8, 1), 600) == Ending()
-    assert (told(engine), engine.mishaps[0].cause) == ([("highs", "crashed")], "exit 3")
+    assert (told(engine), engine.faults[0].cause) == ([("highs", "crashed")], "exit 3")
     assert engine.run(knapsacks(8, 1), 600).complete
 
 
@@ -133,7 +133,7 @@ def test_the_planner_gets_a_plan_and_is_told_of_the_crash(
 
 
 @POSIX
-def test_a_mishap_is_stored_with_its_plan(tmp_path, monkeypatch):
+def test_a_fault_is_stored_with_its_plan(tmp_path, monkeypatch):
     cbc_script(monkeypatch, tmp_path / "cbc", "kill -KILL $$")
     book, page = tmp_path / "day.xlsx", tmp_path / "day.html"
     assert (

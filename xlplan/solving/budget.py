@@ -43,7 +43,7 @@ class Tuning:
     """Up to here the integer program proves the finish, or with queues comes near it."""
     most_variables: int = 100_000
     """A larger integer program is not built."""
-    most_options: int = 4_000_000
+    most_choices: int = 4_000_000
     """Of train, yard and mine together. On a larger day each train looks only at its nearest yards."""
 
     flow_steps: tuple[int, ...] = (20, 15, 12, 10, 7, 5, 2, 1)
@@ -132,7 +132,7 @@ class Timer:
 
 
 @dataclass(frozen=True)
-class Work:
+class Budget:
     """The means of one solve, or of a piece of it."""
 
     timer: Timer
@@ -140,10 +140,10 @@ class Work:
     tuning: Tuning
     tell: OnLevel = lambda _: None
 
-    def for_part(self, part: float) -> "Work":
+    def for_part(self, part: float) -> "Budget":
         """The same, for a piece of work that may take this part of the time that is left."""
         return replace(self, timer=self.timer.part(part))
 
-    def briefly(self) -> "Work":
+    def briefly(self) -> "Budget":
         """The same, with solvers that stop after a few nodes, and no word of progress."""
-        return Work(self.timer, self.engine, replace(self.tuning, brief=True))
+        return Budget(self.timer, self.engine, replace(self.tuning, brief=True))
