@@ -15,6 +15,8 @@ _HEADROOM = 1.12
 
 def default(seconds, *names):
     """The default model's levels 0 to 3 on each day, from the day in memory to a plan."""
+    import pulp  # noqa: F401  The paper's model is not charged for loading it either.
+
     from xlplan.solving.solve import solve
 
     figures = []
