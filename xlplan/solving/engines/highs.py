@@ -8,7 +8,6 @@ import sys
 import time
 from array import array
 from collections.abc import Sequence
-from random import Random
 
 import pulp
 
@@ -40,8 +39,6 @@ _EFFORT: dict[str, dict[str, object]] = {
 }
 _SMALL = 2000
 """With fewer variables, relaxing a model or fixing some by their reduced costs only solves it twice."""
-_SHARES_KEPT = (1.0, 0.8, 0.8, 0.6, 0.6, 0.6)
-"""How much of a relaxed answer each attempt to complete it keeps. Less makes a wider, slower search."""
 
 
 def run(problem: pulp.LpProblem, seconds: float, search: Search) -> Ending:
@@ -103,29 +100,24 @@ def _from_relaxed(job: Job, leading: Sequence[bool], stop: float) -> Result:
 
     Most of a relaxed answer is whole anyway. Keeping that leaves a small model, which gives the answer.
     """
-    model, best, draw = job.model, Result(), Random(0)
-    for whole, method, shares in (
-        (array("i", [0] * len(leading)), {"solver": "ipm"}, _SHARES_KEPT[:1]),
-        (array("i", map(min, model.whole, leading)), {"mip_max_nodes": 200}, _SHARES_KEPT),
+    model, best = job.model, Result()
+    for whole, method in (
+        (array("i", [0] * len(leading)), {"solver": "ipm"}),
+        (array("i", map(min, model.whole, leading)), {"mip_max_nodes": 200}),
     ):
         easier = Job(model._replace(whole=whole), {**job.options, **method}, cutoff=job.cutoff, round_up=True)
         relaxed = solve(easier, stop)
         best = best._replace(bound=max(best.bound, rounded_up(relaxed.bound)), timed_out=relaxed.timed_out)
-        if not relaxed.values or best.bound > job.cutoff:
+        if not relaxed.values or best.bound > job.cutoff or best.objective < best.bound + 0.5:
             break
-        target = rounded_up(relaxed.objective) + 0.5
-        limits = {**job.options, "mip_max_nodes": 1, "objective_target": target}
-        for share in shares:
-            if best.timed_out or best.objective < target:
-                break
-            least = array("d", model.least)
-            for column, value in enumerate(relaxed.values):
-                if model.whole[column] and not leading[column] and value > 0.5 and draw.random() < share:
-                    least[column] = max(least[column], math.floor(value + 1e-6))
-            hopeless = target if best.values else math.inf
-            narrow = solve(Job(model._replace(least=least), limits, best.values, hopeless), stop)
-            best = _better(narrow, best)._replace(bound=best.bound, complete=False)
-        if best.timed_out or best.objective < target:
+        least = array("d", model.least)
+        for column, value in enumerate(relaxed.values):
+            if model.whole[column] and not leading[column]:
+                least[column] = max(least[column], math.floor(value + 1e-6))
+        limits = {**job.options, "mip_max_nodes": 1, "objective_target": best.bound + 0.5}
+        narrow = solve(Job(model._replace(least=least), limits), stop)
+        best = _better(narrow, best)._replace(bound=best.bound, complete=False)
+        if best.timed_out or best.objective < best.bound + 0.5:
             break
     return best
 
