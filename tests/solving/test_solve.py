@@ -16,7 +16,7 @@ from xlplan.railway.checker import check
 from xlplan.railway.day import Day, Link, Mine, Train, Yard
 from xlplan.railway.plan import Part
 from xlplan.railway.replay import Level
-from xlplan.solving import work
+from xlplan.solving import budget
 from xlplan.solving.destination import Destination, Queue
 from xlplan.solving.engines import cbc, highs
 from xlplan.solving.engines.engine import Ending
@@ -70,7 +70,7 @@ def test_a_day_without_trains_or_mines_is_proven():
 
 def test_a_time_limit_leaves_a_valid_plan_and_a_true_bound(monkeypatch):
     ticks = count()  # Each look at the clock takes 0.1 ms, however slow the machine.
-    monkeypatch.setattr(work, "time", SimpleNamespace(monotonic=lambda: next(ticks) / 10_000))
+    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=lambda: next(ticks) / 10_000))
     day = case("efvm-pins.xlsx")
     solution = solve(day, 1e-6)
     replay, verdict = check(day, solution.plan), solution.verdict
