@@ -42,7 +42,7 @@ class Worker:
         self._process = context.Process(target=_serve, args=arguments, env=_ENVIRONMENT, daemon=True)
         try:
             self._process.start()
-        except (OSError, AssertionError) as fault:  # The second is raised within a daemon.
+        except Exception as fault:  # The system may refuse, and so does Python within a daemon.
             raise WorkerError(str(fault), started=False) from fault
         theirs.close()
 

@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import io
+import json
 import os
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.command import report_of
+from tests.support.paths import CASES
 from tests.support.workbooks import small_day, tables_of, write_workbook
 from xlplan.cli import main
 
@@ -36,6 +38,12 @@ def test_a_run_that_wrote_the_book_succeeds(book, redirection, says_so):
     ran = redirected(redirection, "run", book, "--no-charts", "--lang", "en")
     assert (ran.returncode, "could not be printed" in ran.stderr) == (0, says_so)
     assert "Summary" in tables_of(book)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a shell")
+def test_closed_streams_keep_no_worker_from_starting():
+    ran = redirected("2>&-", "run", CASES / "efvm-short.xlsx", "--dry-run", "--json", "--solver", "highs")
+    assert (ran.returncode, json.loads(ran.stdout)["solver"]) == (0, "highs")
 
 
 @needs_a_full_device

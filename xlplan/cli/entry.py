@@ -28,7 +28,8 @@ def script() -> int:
     # The null device becomes each standard stream that is closed, so that no other file gets its number.
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(descriptor, True)
-    os.close(descriptor)
+    null = os.fdopen(descriptor, "w", closefd=False)
+    sys.stdout, sys.stderr = sys.stdout or null, sys.stderr or null
     gc.set_threshold(500_000)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a busy thread on each core.
     for number in (signal.SIGINT, signal.SIGTERM):  # `main` puts these back, so its status is then final.
