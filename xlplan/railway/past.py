@@ -183,17 +183,12 @@ class _Past:
         self._parts = by_train(in_force.plan)
         self.doubts: list[tuple[str, Doubt]] = []
         self._past: dict[str, list[Progress]] = {}
-        self._gone: set[str] = set()
-        """The trains that had left by the plan in force."""
         self._reported: list[str] = []
         """The trains that have new reports."""
         for train in day.trains:
-            if was := self._before.train.get(train.name):
-                past = _progress(was, self._parts[train.name], now)
-                if _has_left(past):
-                    self._gone.add(train.name)
-                if (train.origin, train.lots) == (was.origin, was.lots):
-                    self._past[train.name] = past
+            was = self._before.train.get(train.name)
+            if was and (train.origin, train.lots) == (was.origin, was.lots):
+                self._past[train.name] = _progress(was, self._parts[train.name], now)
         # The past runs on the railway as it was, and on whatever has been added since.
         then = self._before
         yards = tuple({**day.yard, **then.yard}.values())
@@ -293,7 +288,7 @@ class _Past:
         if self._committed(train, past):
             earliest, carried = (was.not_before, was.carried) if was else (0, False)
             return replace(train, past=tuple(past), not_before=earliest, carried=carried)
-        if was and train.name in self._gone and train.name not in self._reported:
+        if was and train.name not in self._reported and left_by(was, self._parts[train.name], self._now):
             if was.carried:
                 self.doubts.append((train.name, Doubt.CARRIED_BUT_FREE))
             elif train.origin != was.origin:
