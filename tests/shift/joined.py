@@ -30,7 +30,7 @@ def journeys(report, slots, zero):
     trains = defaultdict(list)
     for part, own in zip(report["parts"], slots, strict=True):
         if part["mine"]:
-            assert (len(own), own[0].start, own[-1].end) == (
+            assert (len(own), own[0].start, max(slot.end for slot in own)) == (
                 part["lots"],
                 part["load_start"],
                 part["load_end"],
