@@ -171,3 +171,43 @@ def test_so_is_a_row_that_is_out_of_order_with_an_earlier_paste():
     desk.delete("Positions", "A")
     cell, message = desk.refused(told, desk, 210, ("North", 190))
     assert (cell, "out of order" in message) == ("Positions!C2", True)
+
+
+@pytest.mark.parametrize(("language", "fix"), [("en", "Clear Send to"), ("pt", "Apague Enviar para")])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [("Port", 490, None, None, None, "Cava")],
+        [("Port", 490, None, None, None, "Alto")],
+        [("Port", 600, "unloaded", None, None, "Cava")],
+        [("North", 390, None, None, None, "Cava"), ("Alto", 330, "loaded")],
+    ],
+)
+def test_send_to_on_a_train_that_is_loaded_or_back_at_the_port_is_an_error(rows, language, fix):
+    desk = planned(3, 0, port=True, language=language)
+    cell, message = desk.refused(told, desk, 450, *rows)
+    assert (cell, fix in message) == ("Positions!G2", True)
+
+
+@pytest.mark.parametrize(
+    ("row", "times"),
+    [
+        (("Port", 490, "left", None, None, "Cava"), [[0, 490], [590, 590], [620, None]]),
+        (("North", 390, None, None, None, "Cava"), [[0, 0], [390, 390], [420, None]]),
+        (("North", 390, None, None, None, "Alto"), [[0, 0], [390, 390], [440, None]]),
+    ],
+)
+def test_elsewhere_send_to_says_that_the_train_is_still_on_its_way_up(row, times):
+    assert part(told(planned(3, 0, port=True), 380, row), "A")["times"] == times
+
+
+@pytest.mark.parametrize("now", [10, 500])
+@pytest.mark.parametrize(
+    ("row", "times"),
+    [
+        (("Alto", 45), [[0, 0], [30, 30], [45, None]]),
+        (("Alto", 170, "loaded"), [[0, 0], [50, 50], [75, None]]),
+    ],
+)
+def test_an_early_report_leaves_each_run_before_it_some_minutes(row, times, now):
+    assert part(told(planned(3, 0), now, row), "A")["times"] == times

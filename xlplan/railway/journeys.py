@@ -126,6 +126,13 @@ class Journey:
                 since, between = each.end, []
         return since, between
 
+    def start_in_time(self, task: Task) -> int:
+        """When a task starts, given its end. Those before it keep half their minutes, or an equal share."""
+        since, between = self.since_last_report(task, Event.LEFT)
+        before = sum(each.minutes for each in between)
+        share = (task.end - since) * before // max(1, before + task.minutes)
+        return max(task.end - task.minutes, since + min(before // 2, share))
+
     @property
     def stops(self) -> tuple[str, ...]:
         """The yards where it is split."""
@@ -269,16 +276,13 @@ class Itinerary:
                 if not task.end_reported:
                     task.end = task.start + task.minutes
         for journey in self.journeys:
-            floors = [journey.tasks[0].start]
-            for task in journey.tasks[:-1]:
-                floors.append(max([floors[-1], *map(task.time, task.reported)]))
             bound = journey.tasks[-1].end
-            for task, floor in zip(reversed(journey.tasks), reversed(floors), strict=True):
+            for task in reversed(journey.tasks):
                 if not task.end_reported:
                     task.end = min(task.end, bound)
                 squeezed = task.start >= now or task.end - task.start < task.minutes / 2
                 if squeezed and Event.LEFT not in task.reported:
-                    task.start = min(task.start, task.end, max(floor, task.end - task.minutes))
+                    task.start = min(task.start, task.end, journey.start_in_time(task))
                 bound = task.start
 
     def divert(

@@ -32,6 +32,7 @@ class Untrue(Enum):
     TWICE = "twice", "time"
     TOO_MANY_LOTS = "too_many_lots", "lots"
     NO_ROUTE = "no_route", "send_to"
+    NOT_EMPTY = "not_empty", "send_to"
     NOT_CANCELLED = "not_cancelled", "event"
 
 
@@ -144,13 +145,16 @@ class Log:
     def _fix(self, row: Position, match: _Match, now: int) -> Untrue | None:
         """Gives a task the row's time, and its part the row's Lots and Send to."""
         train, journey, task, ready = self._train, match.journey, match.task, match.journey.tasks[0]
+        number = journey.tasks.index(task)
+        if row.send_to and row.place in self._day.port and 0 < journey.index("load") < number:
+            return Untrue.NOT_EMPTY
         if row.time < ready.start:
             typed = self._day.train[row.train]
             ready.start = row.time if row.place == ready.place else min(ready.start, typed.ready)
         for each in train.journeys:
             each.keeps_orders &= not (match.corrects and task in each.tasks)
         # To divert a part that is being split, or has been, a planner gives the yard and the present time.
-        later = journey.tasks[journey.tasks.index(task) + 1 :]
+        later = journey.tasks[number + 1 :]
         in_split = bool(later) and later[0].kind == "split" and later[0].start < min(now, row.time)
         if not (row.part and row.send_to and in_split):
             task.fix(row.event, row.time)
@@ -160,7 +164,7 @@ class Log:
         count, whole = train.behind(journey), row.part is None
         if row.send_to and (row.send_to != journey.mine or (whole and journey.index("split") >= count)):
             if not train.divert(self._day, journey, count, row.send_to, whole=whole):
-                return Untrue.NO_ROUTE
+                return Untrue.NOT_EMPTY if journey.loaded else Untrue.NO_ROUTE
             journey.diverted = True
         return None
 
@@ -194,7 +198,8 @@ class Log:
         until = min((minute for _, minute in journey.reports(number + 1)), default=row.time)
         in_order = since <= row.time <= until
         if number > journey.index("load") and row.place != journey.mine and not journey.reached_its_mine:
-            # It is not on its way back if a later row has it at its mine.
+            # It is not on its way back if a later row has it at its mine, or this one sends it to a mine.
+            in_order &= not row.send_to or row.place in self._day.port
             in_order &= not any(each.place == journey.mine and each.time > row.time for each in self._rows)
         late, known = row.time - task.time(row.event), row.event in task.reported
         too_fast = row.time - since < usual / 2 and not (known and late == 0)
