@@ -21,6 +21,7 @@ from xlplan.solving.destination import Destination, Queue
 from xlplan.solving.engines import cbc, highs
 from xlplan.solving.engines.engine import Ending
 from xlplan.solving.engines.highs_worker import Result
+from xlplan.solving.incumbent import Incumbent
 from xlplan.solving.solution import Verdict
 from xlplan.solving.solve import STRICT, RejectedPlan, solve
 
@@ -41,6 +42,13 @@ def test_a_replan_keeps_a_hand_made_plan_with_two_stops():
     solution = solve(replace(LINE, trains=(Train("T", "Port", 3, 0, previous=parts),)), 600)
     assert tuple(map(Part.untimed, solution.plan)) == parts
     assert solution.verdict.proven
+
+
+def test_a_replan_is_never_worse_than_the_plan_in_force(monkeypatch):
+    monkeypatch.setattr("xlplan.solving.solve.first_plan", lambda starts, _: Incumbent(starts[-1]))
+    parts = tuple(Part("T", 1, mine, ("Near",)) for mine in "ABC")
+    solution = solve(replace(LINE, trains=(Train("T", "Port", 3, 0, previous=parts),)), 1e-6)
+    assert tuple(map(Part.untimed, solution.plan)) == parts
 
 
 def test_a_free_train_does_not_make_a_committed_lot_late():

@@ -78,8 +78,8 @@ class _Solve:
         self._best = made_valid(self._timed(self._first.best), budget)
         self._reserve = budget.tuning.timings_in_reserve * (monotonic() - started)
         """The seconds that each search leaves for timing what it finds."""
-        if self._hint:
-            self._offer(Timetable.of(day, self._hint))
+        for known in filter(None, (self._in_force, self._hint)):
+            self._offer(Timetable.of(day, known))
 
     def run(self) -> Solution:
         """Searches, and says what is proven.
