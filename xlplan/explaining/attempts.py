@@ -154,7 +154,7 @@ def attempt_with(replay: Replay, parts: Plan, need: Need) -> Attempt:
     alone = dispatched(day.with_only((train,), mines), parts)
     sent = [part for part in alone.plan if part.slots]
     own = [part for part in sent if part.mine == need.mine.name][-1]
-    overruns = [(part.slots[-1].end - day.asked[part.mine or ""].deadline, part) for part in sent]
+    overruns = [(part.load_end - day.asked[part.mine or ""].deadline, part) for part in sent]
     late, part = max([(own.slots[0].end - need.by, own), *overruns], key=lambda each: each[0])
     if late > 0:
         waits_for_its_day = any(span.reason is Wait.LATER_DAY for span in part.spans)
