@@ -21,8 +21,7 @@ def get_ready_to_paint() -> None:
 class Painter:
     """Draws the pictures of one plan: in a worker if it has been told to `begin`, and otherwise here."""
 
-    def __init__(self) -> None:
-        self._worker: Worker | None = None
+    _worker: Worker | None = None
 
     def begin(self, outcome: "Outcome") -> None:
         """Gives a worker the plan. It need not be explained yet, since no picture shows that."""

@@ -55,7 +55,7 @@ def test_a_cutoff_hides_no_answer_below_it_and_gives_none_above(solver, seed):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_leading_variables_change_no_optimum_however_badly_they_are_chosen(seed, monkeypatch):
-    monkeypatch.setattr(highs, "_SMALL", 0)
+    monkeypatch.setattr(highs, "SMALL", 0)
     problem = knapsacks(12, 2, seed, worth=1)
     best, leading = best_by_listing(problem), problem.variables()[:seed]
     ending = Engine("highs").run(problem, 600, Search(cutoff=best + 0.5 + 50 * (seed % 2), leading=leading))

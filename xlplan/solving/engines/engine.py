@@ -18,8 +18,8 @@ NEAR = 0.004
 """How close to its bound, as a share of the objective, a `near` search must come."""
 _NODES_FOR_CBC = 8
 """CBC ends most models of a day within these, before HiGHS would have started. HiGHS ends the rest sooner."""
-_VARIABLES_FOR_CBC = 5000
-"""On a larger model its first node alone takes seconds, and seldom ends the search."""
+SMALL = 2000
+"""With more variables, CBC's first node alone is slow, and HiGHS gains by relaxing the model first."""
 
 
 @dataclass(frozen=True)
@@ -36,8 +36,6 @@ class Search:
     """The caller knows that an answer below this is the best. HiGHS stops at the first one; CBC goes on."""
     in_hand: float | None = None
     """The objective of a plan that the model admits. A solver that rules it out has failed."""
-    warm: bool = False
-    """The variables hold an answer, which HiGHS starts from. CBC does without it."""
     leading: Sequence["pulp.LpVariable"] = ()
     """The few whole variables that all but settle the objective, such as counts. They change no optimum, but
     HiGHS starts with only these whole, which is much quicker on a large model."""
@@ -90,7 +88,7 @@ class Engine:
         stop = time.monotonic() + seconds
         if self.choice != "auto":
             return self._try(self.choice, problem, stop, search) or Ending()
-        if search.suits_highs or len(problem.variables()) > _VARIABLES_FOR_CBC:
+        if search.suits_highs or len(problem.variables()) >= SMALL:
             ending = self._try("highs", problem, stop, search)
             return ending or self._try("cbc", problem, stop, search) or Ending()
         nodes = _NODES_FOR_CBC if search.effort == "full" and not self._lacks("highs") else None
@@ -102,10 +100,10 @@ class Engine:
         return self._take_over(first, problem, stop, search)
 
     def _take_over(self, first: Ending, problem: "pulp.LpProblem", stop: float, search: Search) -> Ending:
-        """Goes on from CBC's answer, which stays unless a better one is found."""
+        """Has HiGHS search. CBC's answer stays unless a better one is found."""
         answer = [(variable, variable.varValue) for variable in problem.variables() if first.found]
         reached = _objective(problem) if first.found else math.inf
-        second = self._try("highs", problem, stop, replace(search, warm=first.found))
+        second = self._try("highs", problem, stop, search)
         second = second or self._try("cbc", problem, stop, search) or Ending()
         if first.found and not (second.found and _objective(problem) <= reached + 0.001):
             for variable, value in answer:

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import pulp
 
 from xlplan.solving.engines import highs_worker
-from xlplan.solving.engines.engine import NEAR, Ending, Search, SolverError, own_limit
+from xlplan.solving.engines.engine import NEAR, SMALL, Ending, Search, SolverError, own_limit
 from xlplan.solving.engines.highs_worker import Arrays, Job, Result, rounded_up
 from xlplan.solving.solution import SolverFault
 from xlplan.workers import Worker, WorkerError
@@ -37,8 +37,6 @@ _EFFORT: dict[str, dict[str, object]] = {
     "flow": {"mip_max_nodes": 100, "presolve": "off"},
     "full": {},
 }
-_SMALL = 2000
-"""With fewer variables, relaxing a model or fixing some by their reduced costs only solves it twice."""
 
 
 def run(problem: pulp.LpProblem, seconds: float, search: Search) -> Ending:
@@ -47,21 +45,20 @@ def run(problem: pulp.LpProblem, seconds: float, search: Search) -> Ending:
     variables = problem.variables()
     model = _arrays(problem, variables)
     options: dict[str, object] = {**_ALWAYS, **(_TUNED if search.tuned else {}), **_EFFORT[search.effort]}
-    if search.tuned and (search.leading or len(variables) < _SMALL):
-        options["mip_heuristic_run_root_reduced_cost"] = False
+    if search.tuned and (search.leading or len(variables) < SMALL):
+        options["mip_heuristic_run_root_reduced_cost"] = False  # It would only solve the model twice.
     cutoff = math.inf if search.cutoff is None else search.cutoff
     enough = -math.inf if search.enough is None else search.enough
-    start = [variable.varValue or 0.0 for variable in variables] if search.warm else ()
 
     best = Result()
-    if search.leading and len(variables) >= _SMALL and _counts_in_wholes(model):
+    if search.leading and len(variables) >= SMALL and _counts_in_wholes(model):
         names = {variable.name for variable in search.leading}
         best = _from_relaxed(Job(model, options, cutoff=cutoff), [v.name in names for v in variables], stop)
         enough = max(enough, best.bound + 0.5)
     good_enough = best.objective < (enough if search.effort == "full" else max(enough, cutoff))
     if not (best.timed_out or best.bound > cutoff or good_enough):
         options["objective_target"] = enough
-        whole = solve(Job(model, options, best.values or start, cutoff), stop)
+        whole = solve(Job(model, options, best.values, cutoff), stop)
         best = _better(whole, best)._replace(bound=max(_safe(whole.bound), best.bound))
 
     if search.in_hand is not None and best.bound > search.in_hand + 0.5:
