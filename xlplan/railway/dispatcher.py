@@ -104,7 +104,7 @@ def _timed(timing: Timing, index: int) -> Part:
     if (train := graph.day.train.get(part.train)) is None:
         return part
     facts = progress.part if progress else NO_FACTS
-    ready = facts.ready or 0 if progress else train.ready + train.delay
+    ready = (facts.ready or 0) if progress else train.ready + train.delay
     up = [activity for activity in graph.journeys[index] if not activity.back]
     route, spans, slots = _way(timing, up, train.origin, ready, facts.spans)
     back = None

@@ -143,10 +143,8 @@ def _without_warnings(situation: Situation, replay: Replay) -> Outcome:
     inputs, stored = situation.inputs, situation.draft
     explanation = stored.explanation or explain_by_hand(replay)
     settings = stored.start, stored.wagons_per_lot, inputs.settings.language
-    outcome = Outcome(replay, stored.verdict, stored.made_at, stored.source, *settings, explanation)
-    return replace(
-        outcome, replan=stored.replan, understood=stored.understood, first_plan=situation.first_plan
-    )
+    shown = Outcome(replay, stored.verdict, stored.made_at, stored.source, *settings, explanation)
+    return replace(shown, replan=stored.replan, understood=stored.understood, first_plan=situation.first_plan)
 
 
 def score_manual(inputs: Inputs, day: Day) -> ManualScore | None:

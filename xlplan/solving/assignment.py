@@ -187,7 +187,7 @@ def _mend(incumbent: Incumbent, days: int, least: dict[int, Score], budget: Budg
     for done, day in enumerate(costly):
         if incumbent.open_level() is None or budget.timer.expired():
             return
-        if day + 1 >= days and day in costly_days():
+        if day + 1 >= days and day in costly_days():  # An earlier day's window would be no wider than before.
             best, since, until = incumbent.best, (day + 0.5 - days) * DAY, (day + 1.3) * DAY
             free = [number for number, train in problem.trains.items() if since <= train.start < until]
             window = Incumbent(best.window(free, problem.day.horizon_days, budget))

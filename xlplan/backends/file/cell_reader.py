@@ -73,7 +73,7 @@ class CellReader:
         if spent > MOST_BYTES / 4:  # Counting a run of filled rows is far quicker than reading them.
             below_titles = islice(_elements(self._workbook, tab.part, "row"), 100, 101 + MOST_ROWS)
             if sum(1 for _ in takewhile(_HAS_OWN_VALUE, below_titles)) > MOST_ROWS:
-                raise Refusal([error(text("file.too_full"), Where(tab.name))])
+                raise _too_full(tab)
         cells: dict[Place, Value] = {}
         formats: dict[Place, str] = {}
         formulas: set[Place] = set()
@@ -110,7 +110,7 @@ class CellReader:
             if spent > MOST_BYTES:
                 raise Refusal([error(text("file.too_large", megabytes=MOST_BYTES // 10**6), Where(tab.name))])
             if len(cells) > MOST_CELLS or len(formulas) > MOST_CELLS or len(rows) > MOST_ROWS:
-                raise Refusal([error(text("file.too_full"), Where(tab.name))])
+                raise _too_full(tab)
         self._spent = spent
         cells.update(dict.fromkeys(uncalculated, Uncalculated()))
         struck.intersection_update(cells)
@@ -187,8 +187,12 @@ def _filled_by(formula: Element, tab: Tab, place: Place) -> list[Place]:
         return [place]
     array = area_of(formula.get("ref"))
     if array.size > MOST_CELLS:
-        raise Refusal([error(text("file.too_full"), Where(tab.name))])
+        raise _too_full(tab)
     return array.places()
+
+
+def _too_full(tab: Tab) -> Refusal:
+    return Refusal([error(text("file.too_full"), Where(tab.name))])
 
 
 def _iso_time(stored: str, date1904: bool) -> TimeCell:

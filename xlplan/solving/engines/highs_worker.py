@@ -95,8 +95,7 @@ def _ending(solver: Any, job: Job) -> Result:
     # When its clock stops a step other than the search, what it says may not hold.
     timed_out = status == "kTimeLimit" or solver.getRunTime() >= job.options["time_limit"]
     result = Result(complete=status in _COMPLETE and not timed_out, timed_out=timed_out)
-    feasible = 2
-    if info.primal_solution_status == feasible:
+    if solver.solutionStatusToString(info.primal_solution_status) == "Feasible":
         values = list(solver.getSolution().col_value)
         result = result._replace(values=values, objective=info.objective_function_value)
     if result.complete and (status == "kInfeasible" or not any(job.model.whole)):
